@@ -1,0 +1,1 @@
+"""Check transportation-problem results in exact arithmetic, with proved optima."""

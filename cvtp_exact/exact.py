@@ -1,0 +1,111 @@
+"""Read and print exact numbers.
+
+An exact number is an `int` when it is whole and a `Fraction` otherwise, because large tables of
+integers are many times quicker that way. Divide with `ratio`: `/` on two integers gives a float.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias
+
+from cvtp_exact.errors import unexpected
+
+Exact: TypeAlias = int | Fraction
+
+MAX_DIGITS = 400
+MAX_EXPONENT = 400
+TOO_LARGE = 10 ** (MAX_DIGITS + MAX_EXPONENT)
+
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
+_A_NUMBER = 'a number such as 12, 0.75 or "24/48"'
+
+
+def tidy(value: Exact) -> Exact:
+    """The same number, as an `int` if it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def ratio(numerator: Exact, denominator: Exact) -> Exact:
+    """The exact quotient."""
+    return tidy(Fraction(numerator, denominator))
+
+
+def exact(value: object) -> Exact:
+    """Read an integer, fraction, `Decimal`, string, or NumPy or sympy number.
+
+    A decimal means what was written, and a float the shortest decimal that prints it: 0.1 is 1/10.
+    """
+    if isinstance(value, str):
+        return _from_text(value)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        numerator, denominator = int(value.numerator), int(value.denominator)
+        if max(abs(numerator), denominator) >= TOO_LARGE:
+            raise unexpected(f"a number of at most {MAX_DIGITS + MAX_EXPONENT} digits", value)
+        return ratio(numerator, denominator)
+    if isinstance(value, Decimal | numbers.Real) and not isinstance(value, bool):
+        return _from_text(str(value))
+    raise unexpected(_A_NUMBER, value)
+
+
+def _from_text(text: str) -> Exact:
+    top, slash, bottom = text.replace("\N{MINUS SIGN}", "-").partition("/")
+    numerator = _from_decimal(top.strip(), text)
+    if not slash:
+        return numerator
+    denominator = _from_decimal(bottom.strip(), text)
+    if denominator == 0:
+        raise unexpected("a fraction whose denominator is not zero", text)
+    return exact(ratio(numerator, denominator))
+
+
+def _from_decimal(digits: str, whole_text: str) -> Exact:
+    if len(digits) > MAX_DIGITS + MAX_EXPONENT + 1:
+        raise unexpected(f"a number of at most {MAX_DIGITS + MAX_EXPONENT} digits", whole_text)
+    match = _DECIMAL.fullmatch(digits)
+    if not match:
+        raise unexpected(_A_NUMBER, whole_text)
+    if digits.isdigit() and len(digits) <= MAX_DIGITS:
+        return int(digits)
+    if abs(int(match[1] or 0)) > MAX_EXPONENT:
+        raise unexpected(f"an exponent between -{MAX_EXPONENT} and {MAX_EXPONENT}", whole_text)
+    return exact(Fraction(digits))
+
+
+def show(value: Exact) -> str:
+    """`12` or `-5/18`: the form used in JSON and certificates, of any length."""
+    top, bottom = Decimal(value.numerator), Decimal(value.denominator)  # str(int) has a size limit
+    return f"{top}" if value.denominator == 1 else f"{top}/{bottom}"
+
+
+def show_decimal(value: Exact, most_places: int = 12) -> str:
+    """`140.24` where a short decimal is exact, and the fraction otherwise."""
+    for places in range(most_places + 1):
+        if 10**places % value.denominator == 0:
+            return show_rounded(value, places)
+    return show(value)
+
+
+def show_rounded(value: Exact, places: int) -> str:
+    """The value to so many decimal places, halves rounded away from zero."""
+    units = math.floor(abs(value) * 10**places + Fraction(1, 2))
+    digits = show(units).rjust(places + 1, "0")
+    sign = "-" if value < 0 and units else ""
+    return f"{sign}{digits[:-places]}.{digits[-places:]}" if places else f"{sign}{digits}"
+
+
+def common_denominator(values: Iterable[Exact]) -> int:
+    """The least whole number that makes every value whole."""
+    return math.lcm(*{value.denominator for value in values})
+
+
+def common_divisor(values: Iterable[Exact]) -> Exact:
+    """The largest number of which every value is a whole multiple; 1 if all are zero."""
+    distinct = set(values)
+    top = math.gcd(*(value.numerator for value in distinct))
+    return ratio(top or 1, common_denominator(distinct))

@@ -1,0 +1,44 @@
+"""Several stages in a row: the destinations of one are the origins of the next."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from cvtp_exact.errors import InputError, located, unexpected
+from cvtp_exact.exact import show_decimal
+from cvtp_exact.model.problem import Problem
+
+
+@dataclass(frozen=True, init=False)
+class Chain:
+    """Stages joined at depots, each of which passes on exactly what it receives.
+
+    A depot's throughput is a fixed number, so the stages are independent and their optima add up.
+    """
+
+    stages: tuple[Problem, ...]
+    title: str | None
+
+    def __init__(self, stages: Sequence[Problem], title: str | None = None) -> None:
+        self.__dict__.update(stages=tuple(stages), title=title)
+        if not self.stages or not all(isinstance(stage, Problem) for stage in self.stages):
+            raise unexpected("a list of problems, one or more", stages, "stages")
+        for number, (before, after) in enumerate(pairwise(self.stages), 2):
+            with located(f"stages, entry {number}"):
+                _validate_depots(before, after)
+
+
+def _validate_depots(before: Problem, after: Problem) -> None:
+    if after.sense != before.sense:
+        raise unexpected(f"'{before.sense}', as in the stage before", after.sense, "sense")
+    if len(after.supply) != len(before.demand):
+        expected = f"one entry for each destination of the stage before ({len(before.demand)})"
+        raise InputError(f"expected {expected}, found {len(after.supply)}", "supply")
+    depots = zip(before.demand_limits, after.supply_limits, strict=True)
+    for number, (arrives, leaves) in enumerate(depots, 1):
+        if len({*arrives, *leaves}) > 1:
+            into, out = (" to ".join(map(show_decimal, sorted({*r}))) for r in (arrives, leaves))
+            cause = f"expected one fixed amount through this depot, found {into} in and {out} out"
+            raise InputError(cause, f"supply, entry {number}")

@@ -1,0 +1,209 @@
+"""Turn loose input (lists, arrays, frames, strings) into the parts of a problem."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar, cast
+
+from cvtp_exact.errors import InputError, describe, located, unexpected
+from cvtp_exact.exact import TOO_LARGE, Exact, exact, show_decimal
+from cvtp_exact.model.parts import Claim, GappedMatrix, Matrix, Rim, Step, Vehicle
+
+T = TypeVar("T")
+Shape = tuple[int, int]
+
+CLOSED = ("-", "\N{MINUS SIGN}")
+UNLIMITED = ("unlimited", "inf")
+
+
+def listed(value: object, expected: str, length: int | None = None) -> Sequence[Any]:
+    """A list, tuple, array, series or frame as a sequence, of the given length if any."""
+    if hasattr(value, "to_numpy"):  # by way of objects, so that a float column rounds no integer
+        value = cast(Any, value).astype(object).to_numpy()
+    if hasattr(value, "tolist"):
+        array = cast(Any, value)
+        narrow_floats = array.dtype.kind == "f" and array.dtype.itemsize != 8
+        value = (array.astype(str) if narrow_floats else array).tolist()
+    if isinstance(value, str | bytes) or not isinstance(value, Sequence):
+        raise unexpected(expected, value)
+    if length is not None and len(value) != length:
+        raise InputError(f"expected {expected} ({length}), found {len(value)}")
+    return value
+
+
+def each(values: Sequence[Any], noun: str, read: Callable[[Any], T]) -> tuple[T, ...]:
+    """Read every entry, and name the one that fails."""
+    done: list[T] = []
+    try:
+        for value in values:
+            done.append(read(value))
+    except InputError:
+        with located(f"{noun} {len(done) + 1}"):
+            raise
+    return tuple(done)
+
+
+def keyed(
+    value: object, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    """A table of keys (or a record), with none missing and none unknown."""
+    known = [*required, *optional]
+    if dataclasses.is_dataclass(value):
+        return {key: getattr(value, key) for key in known if hasattr(value, key)}
+    if not isinstance(value, Mapping):
+        raise unexpected(f"a table with the keys {', '.join(known)}", value)
+    for key in value:
+        if key not in known:
+            close = difflib.get_close_matches(str(key)[:60].lower(), known, n=1)
+            hint = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {describe(key)}; {hint}")
+    for key in required:
+        if key not in value:
+            raise InputError(f"the key '{key}' is missing")
+    return dict(value)
+
+
+def field(data: Mapping[str, Any], key: str, read: Callable[..., T], *more: Any) -> T | None:
+    """Read an optional key, and name it in any error."""
+    with located(key):
+        return None if data.get(key) is None else read(data[key], *more)
+
+
+def non_negative(value: object) -> Exact:
+    number = exact(value)
+    if number < 0:
+        raise unexpected("a number that is not negative", value)
+    return number
+
+
+def positive(value: object) -> Exact:
+    number = exact(value)
+    if number <= 0:
+        raise unexpected("a number above zero", value)
+    return number
+
+
+def text(value: object) -> str:
+    """A name. Whole numbers pass, since depots are often numbered."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return show_decimal(value)
+    if not isinstance(value, str) or not value.strip():
+        raise unexpected("a name", value)
+    if any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise unexpected("a name in valid Unicode", value)
+    return value
+
+
+def distinct(found: Sequence[str]) -> None:
+    first: dict[str, int] = {}
+    for position, name in enumerate(found, 1):
+        if first.setdefault(name, position) != position:
+            cause = f"expected a new name, found {describe(name)}, as in entry {first[name]}"
+            raise InputError(cause, f"entry {position}")
+
+
+def names(value: object, count: int) -> tuple[str, ...]:
+    found = each(listed(value, "one name for each line", count), "entry", text)
+    distinct(found)
+    return found
+
+
+def matrix(
+    value: object,
+    shape: Shape,
+    read: Callable[[object], Exact] = non_negative,
+    gaps: Collection[str] = CLOSED,
+) -> GappedMatrix:
+    """A matrix, or one number for all routes. A word among `gaps` becomes None."""
+
+    def entry(item: object) -> Exact | None:
+        gap = item is None or (isinstance(item, str) and item.strip().lower() in gaps)
+        return None if gap and gaps else read(item)
+
+    def row(line: object) -> tuple[Exact | None, ...]:
+        items = listed(line, "one entry for each destination", shape[1])
+        if (
+            set(map(type, items)) == {int}
+            and min(items) >= (read is positive)
+            and (max(items) < TOO_LARGE)
+        ):
+            return tuple(items)  # the usual row, which every reader accepts as it stands
+        return each(items, "column", entry)
+
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
+        return ((entry(value),) * shape[1],) * shape[0]
+    return each(listed(value, "one row for each origin", shape[0]), "row", row)
+
+
+def quantities(value: object, shape: Shape) -> Matrix:
+    """A plan's matrix. Negative entries pass, so that they can be reported as violations."""
+    return cast(Matrix, matrix(listed(value, "a matrix of quantities"), shape, exact, ()))
+
+
+def rims(value: object) -> tuple[Rim, ...]:
+    found = each(listed(value, "a list of numbers or ranges"), "entry", _rim)
+    if not found:
+        raise InputError("expected at least one entry, found none")
+    return found
+
+
+def _rim(value: object) -> Rim:
+    if isinstance(value, Rim) and not value.is_range:
+        value = value.max
+    if not isinstance(value, Mapping | Rim):
+        amount = non_negative(value)
+        return Rim(amount, amount, is_range=False)
+    data = keyed(value, ["max"], ["min"])
+    with located("max"):
+        most = non_negative(data["max"])
+    least = field(data, "min", non_negative) or 0
+    if least > most:
+        found = f"min {show_decimal(least)} and max {show_decimal(most)}"
+        raise InputError(f"expected min to be at most max, found {found}")
+    return Rim(least, most)
+
+
+def vehicles(value: object, shape: Shape) -> tuple[Vehicle, ...]:
+    entries = list(enumerate(listed(value, "a list of vehicles"), 1))
+    found = each(entries, "entry", lambda entry: _vehicle(entry[1], f"V{entry[0]}", shape))
+    distinct([vehicle.name for vehicle in found])
+    return found
+
+
+def _vehicle(value: object, default_name: str, shape: Shape) -> Vehicle:
+    data = keyed(value, ["capacity", "cost"], ["name", "time"])
+    with located("capacity"):
+        capacity = matrix(data["capacity"], shape, positive)
+    with located("cost"):
+        cost = matrix(data["cost"], shape)
+    name = field(data, "name", text) or default_name
+    return Vehicle(name, capacity, cost, field(data, "time", matrix, shape))
+
+
+def origin_steps(value: object, origins: int) -> tuple[tuple[Step, ...], ...]:
+    lists = listed(value, "one list of steps for each origin", origins)
+    return each(lists, "origin", lambda s: each(listed(s, "a list of steps"), "step", _step))
+
+
+def _step(value: object) -> Step:
+    data = keyed(value, ["above", "cost"])
+    with located("above"):
+        above = non_negative(data["above"])
+    with located("cost"):
+        return Step(above, non_negative(data["cost"]))
+
+
+def sense(value: object) -> str:
+    if not isinstance(value, str) or value.strip().lower() not in ("min", "max"):
+        raise unexpected('"min" or "max"', value)
+    return value.strip().lower()
+
+
+def claim(value: object, shape: Shape) -> Claim:
+    data = keyed(value, [], ["cost", "plan", "optimal"])
+    if not isinstance(data.get("optimal"), bool | None):
+        raise unexpected("true or false", data["optimal"], "optimal")
+    written = None if field(data, "cost", exact) is None else str(data["cost"]).strip()
+    return Claim(written, field(data, "plan", quantities, shape), data.get("optimal"))

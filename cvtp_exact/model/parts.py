@@ -1,0 +1,71 @@
+"""The records that a problem is made of. Cells count from 0 here, and from 1 for people."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from cvtp_exact.exact import Exact
+
+Cell: TypeAlias = tuple[int, int]
+Matrix: TypeAlias = tuple[tuple[Exact, ...], ...]
+GappedMatrix: TypeAlias = tuple[tuple[Exact | None, ...], ...]
+
+
+@dataclass(frozen=True)
+class Rim:
+    """A stock or a demand. A plain number has `min == max` and is not a range."""
+
+    min: Exact
+    max: Exact
+    is_range: bool = True
+
+
+@dataclass(frozen=True)
+class Step:
+    """A charge that an origin pays once it ships more than `above`."""
+
+    above: Exact
+    cost: Exact
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A vehicle type. A `cost` of None keeps it off that route."""
+
+    name: str
+    capacity: GappedMatrix
+    cost: GappedMatrix
+    time: GappedMatrix | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Someone's answer to a problem, to be judged. The cost is kept as it was written."""
+
+    cost: str | None = None
+    plan: Matrix | None = None
+    optimal: bool | None = None
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """One vehicle type on one route; `vehicle` is its position in the problem's list."""
+
+    vehicle: int
+    capacity: Exact
+    cost: Exact
+    time: Exact = 0
+
+
+@dataclass(frozen=True)
+class Route:
+    """The charges on an open route, as they are minimised: a profit is a negative unit cost.
+
+    The fleet is empty only in a problem without vehicles.
+    """
+
+    unit_cost: Exact
+    fixed_cost: Exact
+    fleet: tuple[Carrier, ...]
+    time: Exact

@@ -1,0 +1,150 @@
+"""A plan, and its cost, time and violations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+
+from cvtp_exact.exact import Exact, show_decimal, tidy
+from cvtp_exact.model.parts import Cell, Matrix, Route
+from cvtp_exact.model.problem import Problem
+from cvtp_exact.model.trips import Trips, cheapest_trips
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The quantity on each route and, where there are vehicles, the trips of each type there."""
+
+    quantities: Matrix
+    trips: tuple[tuple[tuple[int, ...], ...], ...] | None = None
+
+    @cached_property
+    def loads(self) -> dict[Cell, Exact]:
+        """The routes in use, in reading order."""
+        columns = range(len(self.quantities[0]))
+        rows = enumerate(self.quantities)
+        return {(i, j): row[j] for i, row in rows for j in compress(columns, row)}
+
+    @cached_property
+    def shipped(self) -> tuple[Exact, ...]:
+        return self._totals(0, len(self.quantities))
+
+    @cached_property
+    def received(self) -> tuple[Exact, ...]:
+        return self._totals(1, len(self.quantities[0]))
+
+    def _totals(self, axis: int, count: int) -> tuple[Exact, ...]:
+        totals: list[Exact] = [0] * count
+        for cell, load in self.loads.items():
+            totals[cell[axis]] += load
+        return tuple(map(tidy, totals))
+
+    def hired(self, route: Route, i: int, j: int) -> Trips:
+        """The trips on a route, with their cost, capacity and time."""
+        counts = self.trips[i][j] if self.trips else ()
+        return Trips.of(route.fleet, [counts[carrier.vehicle] for carrier in route.fleet])
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A rule that a plan breaks: `found` lies on the wrong side of `limit`."""
+
+    kind: str  # "supply", "demand", "lower", "upper", "closed", "vehicle" or "capacity"
+    origin: int | None
+    destination: int | None
+    found: Exact
+    limit: Exact
+    sentence: str
+
+    def __str__(self) -> str:
+        return self.sentence
+
+
+def make_plan(
+    problem: Problem, quantities: Sequence[Sequence[Exact]], faster_than: Exact | None = None
+) -> Plan:
+    """The plan that ships these quantities with the cheapest trips, among those fast enough."""
+    plan = Plan(tuple(map(tuple, quantities)))
+    if not problem.vehicles:
+        return plan
+    idle = (0,) * len(problem.vehicles)
+    trips = [[idle] * len(problem.demand) for _ in problem.supply]
+    for (i, j), load in plan.loads.items():
+        if route := problem.route(i, j, faster_than):
+            vehicles = (carrier.vehicle for carrier in route.fleet)
+            counts = dict(zip(vehicles, cheapest_trips(load, route.fleet).counts, strict=True))
+            trips[i][j] = tuple(counts.get(k, 0) for k in range(len(idle)))
+    return Plan(plan.quantities, tuple(map(tuple, trips)))
+
+
+def _in_use(problem: Problem, plan: Plan) -> Iterator[tuple[Exact, Route, Trips]]:
+    for (i, j), load in plan.loads.items():
+        if route := problem.route(i, j):
+            yield load, route, plan.hired(route, i, j)
+
+
+def plan_cost(problem: Problem, plan: Plan) -> Exact:
+    """The plan's cost with its own trips, or its profit where the sense is "max".
+
+    A load on a closed route has no price; `violations` reports it.
+    """
+    total = sum(
+        route.unit_cost * load + route.fixed_cost + trips.cost
+        for load, route, trips in _in_use(problem, plan)
+    )
+    total += sum(problem.step_charges(i, shipped) for i, shipped in enumerate(plan.shipped))
+    return tidy(problem.sign * total)
+
+
+def plan_time(problem: Problem, plan: Plan) -> Exact:
+    """The longest time among the routes and vehicles in use; 0 if nothing is shipped."""
+    return max((max(r.time, trips.time) for _, r, trips in _in_use(problem, plan)), default=0)
+
+
+def violations(problem: Problem, plan: Plan) -> tuple[Violation, ...]:
+    """Every rule of the problem that the plan breaks; none if it is feasible."""
+    return (*_rim_violations(problem, plan), *_route_violations(problem, plan))
+
+
+def _rim_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    sides = (
+        ("supply", "ships", problem.origins, plan.shipped, problem.supply_limits),
+        ("demand", "receives", problem.destinations, plan.received, problem.demand_limits),
+    )
+    for kind, verb, names, totals, limits in sides:
+        for k, (name, total, (least, most)) in enumerate(zip(names, totals, limits, strict=True)):
+            if not least <= total <= most:
+                limit, word = (least, "at least ") if total < least else (most, "at most ")
+                rule = f"{'' if least == most else word}{show_decimal(limit)}"
+                sentence = f"{name} {verb} {show_decimal(total)}, but its {kind} is {rule}"
+                i, j = (k, None) if kind == "supply" else (None, k)
+                yield Violation(kind, i, j, total, limit, sentence)
+
+
+def _route_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    for i, j in problem.cells() if problem.lower or plan.trips else plan.loads:
+        load = plan.quantities[i][j]
+        for kind, limit, rule in _broken_rules(problem, plan, i, j):
+            route = f"{problem.origins[i]} to {problem.destinations[j]}"
+            sentence = f"{route} carries {show_decimal(load)}, but {rule}"
+            yield Violation(kind, i, j, load, limit, sentence)
+
+
+def _broken_rules(problem: Problem, plan: Plan, i: int, j: int) -> Iterator[tuple[str, Exact, str]]:
+    load, (least, most) = plan.quantities[i][j], problem.bounds(i, j)
+    if load < least:
+        yield "lower", least, f"its lower bound is {show_decimal(least)}"
+    if most is not None and load > most:
+        yield "upper", most, f"its upper bound is {show_decimal(most)}"
+    counts = plan.trips[i][j] if plan.trips else ()
+    for vehicle, count in zip(problem.vehicles, counts, strict=False):
+        if count < 0 or (count and (load <= 0 or vehicle.cost[i][j] is None)):
+            yield "vehicle", 0, f"{vehicle.name} cannot make {count} trips there"
+    if load:
+        route = problem.route(i, j)
+        if route is None:
+            yield "closed", 0, "the route is closed"
+        elif route.fleet and (room := plan.hired(route, i, j).capacity) < load:
+            yield "capacity", room, f"its trips hold {show_decimal(room)}"
