@@ -16,6 +16,8 @@ Shape = tuple[int, int]
 
 CLOSED = ("-", "\N{MINUS SIGN}")
 UNLIMITED = ("unlimited", "inf")
+MAX_LINES = 100_000
+MAX_ROUTES = 10_000_000
 
 
 def listed(value: object, expected: str, length: int | None = None) -> Sequence[Any]:

@@ -1,0 +1,48 @@
+"""What a table cannot always say for itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cvtp_exact.errors import unexpected
+
+
+def _option(help_text: str, metavar: str = "", choices: tuple[str, ...] = ()) -> Any:
+    return field(default=None, metadata={"help": help_text, "metavar": metavar, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """How to read a table. Each field is also a flag of the same name, described by its metadata.
+
+    A list is a sequence of numbers, or text with commas between them, such as "15,25".
+    """
+
+    capacities: str | Sequence[object] | None = _option(
+        "The capacity of each vehicle, such as 15,25. Cells then hold rates per trip.", "LIST"
+    )
+    supply: str | Sequence[object] | None = _option(
+        "The stocks, for a table without them: 50,40,30 or a file of names and amounts.", "LIST"
+    )
+    demand: str | Sequence[object] | None = _option(
+        "The demands, for a table without them: 35,45,40 or a file of names and amounts.", "LIST"
+    )
+    sense: str | None = _option("With max, the table holds profits.", choices=("min", "max"))
+    decimal: str | None = _option(
+        "The decimal mark: 4,8 is one number with comma, and two rates with point.",
+        choices=("point", "comma"),
+    )
+    delimiter: str | None = _option(
+        "What parts the cells of a text table.",
+        choices=("comma", "semicolon", "tab", "bar", "space"),
+    )
+    encoding: str | None = _option("The file's encoding, such as cp1250 or shift-jis.", "NAME")
+    sheet: str | None = _option("The sheet of a workbook that holds the problem.", "NAME")
+
+    def __post_init__(self) -> None:
+        for name, option in self.__dataclass_fields__.items():
+            value, choices = getattr(self, name), option.metadata["choices"]
+            if choices and value is not None and value not in choices:
+                raise unexpected(" or ".join(choices), value, f"--{name}")
