@@ -1,0 +1,129 @@
+"""What a certificate holds, and what the checker answers. Lines count from 0."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Plan
+
+
+@dataclass(frozen=True)
+class Shares:
+    """The origin's share of the weighted cost of `quantities[k]` in cell `cells[k]` = i·n + j.
+
+    There is one weight for each objective; with a single objective it is the scale of the shares.
+    """
+
+    weights: Sequence[int]
+    cells: Sequence[int]
+    quantities: Sequence[int]
+    shares: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Potentials:
+    """A price for each origin and destination, in weighted cost for each unit of the grid."""
+
+    weights: Sequence[int]
+    u: Sequence[int]
+    v: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The named lines on one side ("supply" or "demand") must move more than they can.
+
+    The named lines on the other side are limited by their rims, and the rest by route bounds.
+    """
+
+    side: str
+    origins: Sequence[int]
+    destinations: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Split:
+    """Two cases, proved in this order: the cell holds at most `at`, or more.
+
+    With no destination, it is the origin's total that is split.
+    """
+
+    origin: int
+    destination: int | None
+    at: int
+
+
+@dataclass(frozen=True)
+class Close:
+    """The end of a case, in which no plan may be left."""
+
+
+Step: TypeAlias = Shares | Potentials | Shortfall | Split | Close
+
+
+class Load(NamedTuple):
+    """A route in use: its quantity in the user's units, and the trips of each vehicle type."""
+
+    origin: int
+    destination: int
+    quantity: Exact
+    trips: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Part:
+    """A plan, if there is one, and a tree showing that no plan does better than `bound`.
+
+    The bound is in the user's units and sense. None claims that there is no plan at all.
+    With several objectives the tree refutes `cutoffs` instead: one for each, in its own money.
+    """
+
+    loads: tuple[Load, ...] | None
+    bound: Exact | None
+    steps: Sequence[Step] = field(repr=False)
+    cutoffs: tuple[int | None, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A claim of some `kind`: "cost", "stages", "frontier" or "compromise"."""
+
+    kind: str
+    parts: tuple[Part, ...]
+
+
+@dataclass(frozen=True)
+class Proved:
+    """What the checker has established; every figure here is its own.
+
+    The claim is "optimal", "bound", "infeasible", "frontier" or "compromise". The parts are the
+    stages of a chain or the efficient pairs; `complete` says that no pair is missing.
+    """
+
+    claim: str
+    cost: Exact | None = None
+    bound: Exact | None = None
+    plan: Plan | None = field(default=None, repr=False)
+    time: Exact | None = None
+    parts: tuple[Proved, ...] = ()
+    complete: bool = True
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claim for this problem."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def loads_of(plan: Plan) -> tuple[Load, ...]:
+    """A plan in the form that a certificate holds."""
+    return tuple(
+        Load(i, j, quantity, plan.trips[i][j] if plan.trips else ())
+        for (i, j), quantity in plan.loads.items()
+    )

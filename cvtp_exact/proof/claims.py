@@ -1,0 +1,73 @@
+"""The claims about one cost: a plan and its bound, a chain of stages, a cost-time frontier."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from cvtp_exact.exact import Exact, tidy
+from cvtp_exact.model import Chain, Plan, Problem, plan_cost, plan_time, violations
+from cvtp_exact.proof.certificate import Load, Part, Proved, Rejected, require
+from cvtp_exact.proof.tree import refute
+from cvtp_exact.proof.units import Units
+
+
+def feasible_plan(problem: Problem, loads: Sequence[Load]) -> Plan:
+    """The plan that the loads describe, if it breaks no rule of the problem."""
+    (m, n), idle = problem.shape, (0,) * len(problem.vehicles)
+    quantities: list[list[Exact]] = [[0] * n for _ in range(m)]
+    trips = [[idle] * n for _ in range(m)]
+    for i, j, quantity, counts in loads:
+        require({*map(type, (i, j, *counts))} == {int}, "a number is not an integer")
+        require(0 <= i < m and 0 <= j < n and len(counts) == len(idle), "the plan does not fit")
+        require(type(quantity) in (int, Fraction) and quantity > 0, "a load is not positive")
+        quantities[i][j], trips[i][j] = quantity, tuple(counts)
+    plan = Plan(tuple(map(tuple, quantities)), tuple(map(tuple, trips)) if idle else None)
+    for violation in violations(problem, plan):
+        raise Rejected(f"the plan is not feasible: {violation}")
+    return plan
+
+
+def check_cost(problem: Problem, part: Part, faster_than: Exact | None = None) -> Proved:
+    """No plan (among those fast enough) beats the bound; the part's own plan may reach it."""
+    plan = cost = time = None
+    if part.loads is not None:
+        plan = feasible_plan(problem, part.loads)
+        cost, time = plan_cost(problem, plan), plan_time(problem, plan)
+        require(faster_than is None or time < faster_than, "the plan is too slow")
+    require(part.bound is None or type(part.bound) in (int, Fraction), "the bound is not exact")
+    units = Units(problem, faster_than)
+    refute([units], [None if part.bound is None else units.cutoff(part.bound)], part.steps)
+    claim = "infeasible" if part.bound is None else "optimal" if part.bound == cost else "bound"
+    return Proved(claim, cost, part.bound, plan, time if problem.has_times else None)
+
+
+def check_stages(chain: Chain, parts: Sequence[Part]) -> Proved:
+    """What passes through each depot is fixed, so the stages' costs and bounds add up."""
+    require(len(parts) == len(chain.stages), "each stage needs one part")
+    return add_stages(tuple(map(check_cost, chain.stages, parts)))
+
+
+def add_stages(stages: tuple[Proved, ...]) -> Proved:
+    costs = [stage.cost for stage in stages if stage.cost is not None]
+    bounds = [stage.bound for stage in stages if stage.bound is not None]
+    if len(bounds) < len(stages):
+        return Proved("infeasible", parts=stages)
+    cost, bound = tidy(sum(costs)) if len(costs) == len(stages) else None, tidy(sum(bounds))
+    return Proved("optimal" if cost == bound else "bound", cost, bound, parts=stages)
+
+
+def check_frontier(problem: Problem, parts: Sequence[Part]) -> Proved:
+    """Each pair is the cheapest among plans faster than the pair before, and dearer than it.
+
+    The last part is no pair. It shows that no plan is faster, or only that none is as cheap.
+    """
+    require(problem.has_times, "the problem has no times")
+    found = [check_cost(problem, parts[0])]
+    for part in parts[1:]:
+        pair = found[-1]
+        require(pair.claim == "optimal", "a pair is not proved to be the cheapest")
+        found.append(check_cost(problem, part, pair.time))
+        if part.bound is not None and pair.cost is not None:
+            require(problem.sign * (part.bound - pair.cost) > 0, "a faster plan may be as cheap")
+    return Proved("frontier", parts=tuple(found[:-1]), complete=found[-1].claim == "infeasible")

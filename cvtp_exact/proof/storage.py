@@ -1,0 +1,137 @@
+"""A certificate as a file: gzip around lines of JSON, each line one object with one key."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import json
+import os
+import re
+import zlib
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+from cvtp_exact.errors import InputError, located, unexpected
+from cvtp_exact.exact import Exact, ratio, show
+from cvtp_exact.proof.certificate import (
+    Certificate,
+    Close,
+    Load,
+    Part,
+    Potentials,
+    Shares,
+    Shortfall,
+    Split,
+    Step,
+)
+
+VERSION = 1
+MAX_UNPACKED = 10**9  # bytes
+MAX_LINE = 10**8
+
+_STEPS: dict[str, Callable[..., Step]] = {
+    step.__name__.lower(): step for step in (Shares, Potentials, Shortfall, Split, Close)
+}
+_FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+
+
+def dump_certificate(certificate: Certificate) -> bytes:
+    """The bytes of the certificate's file."""
+    packed = io.BytesIO()
+    with gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=1, mtime=0) as file:
+        for name, fields in _records(certificate):
+            line = json.dumps({name: fields}, separators=(",", ":"), default=list)
+            file.write(f"{line}\n".encode())
+    return packed.getvalue()
+
+
+def _records(certificate: Certificate) -> Iterator[tuple[str, dict[str, Any]]]:
+    yield "certificate", {"version": VERSION, "kind": certificate.kind}
+    for part in certificate.parts:
+        loads = part.loads and [(i, j, show(q), trips) for i, j, q, trips in part.loads]
+        bound = None if part.bound is None else show(part.bound)
+        yield "part", {"loads": loads, "bound": bound, "cutoffs": part.cutoffs}
+        for step in part.steps:
+            yield type(step).__name__.lower(), vars(step)
+
+
+def read_certificate(path: str | os.PathLike[str]) -> Certificate:
+    """Read a certificate's file. Only its form is judged here; `check` judges its claim."""
+    with located(file=os.fspath(path)):
+        try:
+            with open(path, "rb") as file:
+                return _parse(file if file.seekable() else io.BytesIO(file.read(MAX_UNPACKED)))
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise InputError("expected a certificate, found damaged or other data") from None
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def _parse(packed: BinaryIO) -> Certificate:
+    with gzip.GzipFile(fileobj=packed) as file:
+        size = 0
+        while block := file.read(1 << 20):  # a first pass, so that a refusal comes early
+            if (size := size + len(block)) > MAX_UNPACKED:
+                raise InputError(f"expected at most {MAX_UNPACKED:,} bytes unpacked, found more")
+        file.seek(0)
+        kind, parts, steps = None, list[Part](), list[Step]()
+        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE), b""), 1):
+            with located(f"line {number}"):
+                try:
+                    [(name, fields)] = json.loads(line).items()
+                    if kind is None:
+                        kind = _kind(name, fields)
+                    elif name == "part":
+                        parts.append(_part(steps := [], **fields))
+                    else:
+                        steps.append(_step(name, fields, bool(parts)))
+                except InputError:
+                    raise
+                except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+                    found = line[:80].decode(errors="replace").strip()
+                    raise unexpected("a record of a certificate", found) from None
+    if kind is None:
+        raise unexpected("a certificate", None)
+    return Certificate(kind, tuple(parts))
+
+
+def _kind(name: str, fields: dict[str, Any]) -> str:
+    if name != "certificate" or not isinstance(fields["kind"], str):
+        raise ValueError
+    if (version := fields.get("version", 1)) != VERSION:
+        raise unexpected(f"version {VERSION} (a newer one needs a newer cvtp-exact)", version)
+    return fields["kind"]
+
+
+def _part(
+    steps: list[Step], /, loads: list[Any] | None, bound: str | None, cutoffs: Any = None
+) -> Part:
+    plan = None
+    if loads is not None:
+        plan = tuple(Load(i, j, _number(q), tuple(trips)) for i, j, q, trips in loads)
+    limits = None if cutoffs is None else tuple(cutoffs)
+    return Part(plan, None if bound is None else _number(bound), steps, limits)
+
+
+def _number(text: str) -> Exact:
+    if not (match := _FRACTION.fullmatch(text)):
+        raise unexpected('a number such as "12" or "-5/18"', text)
+    return ratio(int(match[1]), int(match[2] or 1))
+
+
+def _step(name: str, fields: dict[str, Any], in_part: bool) -> Step:
+    if not in_part:
+        raise unexpected("a part", name)
+    if name != "split":
+        fields = {key: x if key == "side" else _integers(x) for key, x in fields.items()}
+    return _STEPS[name](**fields)
+
+
+def _integers(values: object) -> Sequence[int]:
+    if not isinstance(values, list) or not {*map(type, values)} <= {int}:
+        raise unexpected("a list of integers", values)
+    with suppress(OverflowError):
+        return array("i", values)  # a tenth of the memory of a list
+    return values

@@ -1,0 +1,85 @@
+"""Replay a tree of steps, to show that no plan on the grid is within all the cutoffs."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import compress
+
+from cvtp_exact.proof.certificate import (
+    Close,
+    Potentials,
+    Rejected,
+    Shares,
+    Shortfall,
+    Split,
+    Step,
+    require,
+)
+from cvtp_exact.proof.potentials import apply_potentials, as_potentials
+from cvtp_exact.proof.shares import apply_shares
+from cvtp_exact.proof.units import Node, Units, Weighted
+
+
+def refute(
+    objectives: Sequence[Units], cutoffs: Sequence[int | None], steps: Iterable[Step]
+) -> None:
+    """Raise `Rejected` unless the steps close every case. A cutoff of None allows any cost."""
+    _require_integers(cutoff for cutoff in cutoffs if cutoff is not None)
+    units = objectives[0]
+    cases = [_root(units)]  # the last is the current one; None has no plan left
+    for number, step in enumerate(steps, 1):
+        try:
+            require(cases, "the proof has already ended")
+            node = cases.pop()
+            if isinstance(step, Close):
+                require(node is None, "the case is not closed: a better plan may lie in it")
+            elif isinstance(step, Split):
+                cases += _halves(units, node, step)
+            else:
+                cases.append(None if node is None else _bound(objectives, cutoffs, node, step))
+        except Rejected as error:
+            raise Rejected(f"step {number}: {error}") from None
+    require(not cases, "the proof ends with a case still open")
+
+
+def _root(units: Units) -> Node | None:
+    """Every plan. A cell with a lower bound is listed, so an unlisted cell may always be empty."""
+    rows = enumerate(units.problem.lower or ())
+    node: Node = {(i, j): units.span(i, j) for i, r in rows for j in compress(range(len(r)), r)}
+    in_time = units.faster_than is None or units.faster_than > 0  # even an empty plan takes 0
+    return node if in_time and all(node.values()) else None
+
+
+def _halves(units: Units, node: Node | None, step: Split) -> list[Node | None]:
+    (m, n), place, at = units.problem.shape, (step.origin, step.destination), step.at
+    _require_integers([step.origin, step.destination or 0, at])
+    require(0 <= step.origin < m and 0 <= (step.destination or 0) < n, "there is no such cell")
+    if node is None:
+        return [None, None]
+    live = units.live(node, place)
+    count = max(0, at + 1 - live[0]) if isinstance(live, range) else bisect_right(live, at)
+    return [{**node, place: half} if half else None for half in (live[count:], live[:count])]
+
+
+def _bound(
+    objectives: Sequence[Units],
+    cutoffs: Sequence[int | None],
+    node: Node,
+    step: Shares | Potentials | Shortfall,
+) -> Node | None:
+    if isinstance(step, Shortfall):
+        step = as_potentials(step, objectives[0].problem.shape, len(objectives))
+    _require_integers(*vars(step).values())
+    require(len(step.weights) == len(cutoffs), "each objective needs one weight")
+    for weight, cutoff in zip(step.weights, cutoffs, strict=True):
+        require(weight >= 0, "a weight is negative")
+        require(weight == 0 or cutoff is not None, "a cost with no cutoff is given weight")
+    goal = Weighted(objectives, cutoffs, step.weights)
+    if isinstance(step, Shares):
+        return apply_shares(goal, node, step)
+    return apply_potentials(goal, node, step)
+
+
+def _require_integers(*lists: Iterable[object]) -> None:
+    require(all({*map(type, values)} <= {int} for values in lists), "a number is not an integer")

@@ -1,0 +1,1 @@
+"""Finds plans and certificates. Untrusted: every answer passes through the checker."""

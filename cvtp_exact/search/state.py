@@ -1,0 +1,119 @@
+"""What the engines share while they work on one problem: the best plan so far, and the clock.
+
+An engine is a function from a `Search` to an `Outcome`. It counts in the problem's `Units`.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from cvtp_exact.exact import Exact, tidy
+from cvtp_exact.model import Cell
+from cvtp_exact.proof import Step, Units
+from cvtp_exact.search.solution import Progress
+
+REPORT_INTERVAL = 0.1  # seconds
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A tree showing that no plan costs less than `bound`; with None, that there is no plan."""
+
+    steps: Sequence[Step]
+    bound: int | None
+
+
+class Clock:
+    """A time limit that Ctrl-C cuts short, and the listener to tell of progress."""
+
+    def __init__(
+        self, seconds: float | None, listener: Callable[[Progress], object] | None
+    ) -> None:
+        self.deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        self.listener, self.interrupted = listener, False
+        self.outer: Clock | None = None
+
+    @property
+    def remaining(self) -> float:
+        outer = self.outer.remaining if self.outer else float("inf")
+        return 0.0 if self.interrupted else min(outer, self.deadline - time.monotonic())
+
+    def tell(self, progress: Progress) -> None:
+        if self.listener:
+            self.listener(progress)
+        elif self.outer and progress.phase == "compiling":
+            self.outer.tell(progress)
+
+    def extend(self, seconds: float) -> None:
+        """Give back time that was spent on compiling."""
+        self.deadline += seconds
+        if self.outer:
+            self.outer.extend(seconds)
+
+    @contextmanager
+    def running(self) -> Iterator[Clock]:
+        """Within this block a first Ctrl-C ends the time, here and for clocks started inside."""
+        self.outer, token = current_clock.get(), current_clock.set(self)
+        in_main = threading.current_thread() is threading.main_thread()
+        catch = in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if catch:
+            signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield self
+        finally:
+            current_clock.reset(token)
+            if catch:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+
+current_clock: ContextVar[Clock | None] = ContextVar("current_clock", default=None)
+
+
+class Search:
+    """The cheapest plan found so far, as the quantity on each route in use, and its cost."""
+
+    def __init__(self, units: Units, clock: Clock) -> None:
+        self.units, self.clock = units, clock
+        self.loads: dict[Cell, int] | None = None
+        self.cost: int | None = None
+        self._reported = 0.0
+
+    def offer(self, loads: Mapping[Cell, int]) -> bool:
+        """Keep a feasible plan if it is the cheapest yet, and say whether it was."""
+        loads = {cell: q for cell, q in loads.items() if q}
+        shipped = [0] * len(self.units.supply)
+        for (i, _), q in loads.items():
+            shipped[i] += q
+        cost = sum(self.units.cost(i, j, q) for (i, j), q in loads.items())
+        cost += sum(self.units.step_charges(i, total) for i, total in enumerate(shipped))
+        if self.cost is not None and cost >= self.cost:
+            return False
+        self.loads, self.cost = loads, cost
+        return True
+
+    def out_of_time(self, checking: float = 0.0) -> bool:
+        """Whether to stop now, so as to leave the checker about `checking` seconds."""
+        return self.clock.remaining <= checking
+
+    def report(self, bound: int | None, nodes: int) -> None:
+        """Pass progress to the listener, a few times a second at most."""
+        if self.clock.listener and (now := time.monotonic()) > self._reported + REPORT_INTERVAL:
+            self._reported = now
+            self.clock.tell(
+                Progress("searching", self.figure(self.cost), self.figure(bound), nodes)
+            )
+
+    def figure(self, cost: int | None) -> Exact | None:
+        """A cost as the user reads it."""
+        return None if cost is None else tidy(self.units.problem.sign * cost * self.units.money)
