@@ -1,0 +1,47 @@
+"""Judge what a paper printed, or what a user claims, against exact and proved values."""
+
+from cvtp_exact.audit.case import Case, bundled_case, bundled_cases, case_from_data, is_case
+from cvtp_exact.audit.judge import audit_case
+from cvtp_exact.audit.records import (
+    Audit,
+    Box,
+    Chart,
+    Conclusion,
+    Entry,
+    Evidence,
+    Finding,
+    FlowChart,
+    FrontierChart,
+    Membership,
+    MembershipChart,
+    PivotChart,
+    RouteChart,
+    Section,
+    Table,
+    Verdict,
+)
+
+__all__ = [
+    "Audit",
+    "Box",
+    "Case",
+    "Chart",
+    "Conclusion",
+    "Entry",
+    "Evidence",
+    "Finding",
+    "FlowChart",
+    "FrontierChart",
+    "Membership",
+    "MembershipChart",
+    "PivotChart",
+    "RouteChart",
+    "Section",
+    "Table",
+    "Verdict",
+    "audit_case",
+    "bundled_case",
+    "bundled_cases",
+    "case_from_data",
+    "is_case",
+]

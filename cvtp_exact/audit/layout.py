@@ -1,0 +1,71 @@
+"""Helpers that set findings out in tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from cvtp_exact.audit.records import Box, Entry, Finding, Table, Verdict
+from cvtp_exact.exact import show_decimal
+from cvtp_exact.model import Cell, Plan, Problem
+
+
+def entry(finding: Finding, label: str = "") -> Entry:
+    """The entry that shows a finding."""
+    differs = finding.verdict not in (Verdict.CONFIRMED, Verdict.UNDECIDED)
+    return Entry(finding.printed, label, finding.id, finding.exact if differs else None)
+
+
+def plain(text: str) -> Box:
+    """A box with text that is not judged."""
+    return (Entry(text),) if text else ()
+
+
+def grid(
+    title: str,
+    origins: Sequence[str],
+    destinations: Sequence[str],
+    boxes: Mapping[Cell, Iterable[Entry]],
+    right: Mapping[str, Mapping[int, Entry]] | None = None,
+    below: Mapping[str, Mapping[int, Entry]] | None = None,
+) -> Table:
+    """A tableau. `right` and `below` hold margins by their heading; empty ones are left out."""
+    columns = {heading: line for heading, line in (right or {}).items() if line}
+    width = range(len(destinations))
+
+    def at(line: Mapping[int, Entry], k: int) -> Box:
+        return (line[k],) if k in line else ()
+
+    rows = [
+        (
+            plain(name),
+            *(tuple(boxes.get((i, j), ())) for j in width),
+            *(at(line, i) for line in columns.values()),
+        )
+        for i, name in enumerate(origins)
+    ]
+    rows += [
+        (plain(heading), *(at(line, j) for j in width), *[()] * len(columns))
+        for heading, line in (below or {}).items()
+        if line
+    ]
+    return Table(title, ("", *destinations, *columns), tuple(rows))
+
+
+def plan_table(title: str, problem: Problem, plan: Plan) -> Table:
+    """A plan with its trips: a grid, or a list of the routes in use if a grid would be vast."""
+    boxes = {cell: _load_box(problem, plan, cell) for cell in plan.loads}
+    if len(problem.supply) <= 30 and len(problem.demand) <= 10:
+        return grid(title, problem.origins, problem.destinations, boxes)
+    rows = tuple(
+        (plain(problem.origins[i]), plain(problem.destinations[j]), box)
+        for (i, j), box in boxes.items()
+    )
+    return Table(title, ("From", "To", "Load"), rows)
+
+
+def _load_box(problem: Problem, plan: Plan, cell: Cell) -> Box:
+    load = plain(show_decimal(plan.loads[cell]))
+    if not plan.trips:
+        return load
+    hired = zip(plan.trips[cell[0]][cell[1]], problem.vehicles, strict=True)
+    return load + plain(" + ".join(f"{count} × {v.name}" for count, v in hired if count))

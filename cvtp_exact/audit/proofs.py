@@ -1,0 +1,55 @@
+"""The proved answers that an audit needs, each worked out once."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from cvtp_exact.audit.records import Evidence
+from cvtp_exact.model import Chain, Problem
+
+if TYPE_CHECKING:
+    from cvtp_exact.proof import Certificate
+    from cvtp_exact.search import Solution
+
+T = TypeVar("T")
+
+
+@dataclass
+class Proofs:
+    """Runs the searches, and keeps their certificates as the audit's evidence."""
+
+    time_limit: float = 60
+    timed_out: bool = False
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+    _known: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Anything slow, kept under a key that holds all that it depends on."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return cast(T, self._known[key])
+
+    def keep(
+        self, name: str, statement: str, problem: Problem | Chain, certificate: Certificate
+    ) -> str:
+        """File a checked certificate, and return the name for a finding to cite."""
+        stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60] or "problem"
+        item, copies = Evidence(stem, statement, problem, certificate), 1
+        while (kept := self.evidence.setdefault(item.name, item)).certificate is not certificate:
+            copies += 1
+            item = replace(item, name=f"{stem}-{copies}")
+        return kept.name
+
+    def optimum(self, name: str, problem: Problem) -> tuple[Solution, tuple[str, ...]]:
+        """The problem's solution, and the name of its evidence."""
+        return self.once(("optimum", problem), lambda: self._solve(name, problem))
+
+    def _solve(self, name: str, problem: Problem) -> tuple[Solution, tuple[str, ...]]:
+        from cvtp_exact.search import solve
+
+        solution = solve(problem, time_limit=self.time_limit, canonical=True)
+        self.timed_out |= solution.status == "limit"
+        return solution, ()

@@ -1,0 +1,229 @@
+"""What an audit finds. Reports are drawn from these records alone.
+
+Printed and exact values are strings: `24/48` stays `24/48`, and an exact number is written as
+`exact.show` writes it, or as a decimal where that is exact and the paper wrote decimals.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Chain, Plan, Problem
+
+if TYPE_CHECKING:
+    from cvtp_exact.proof import Certificate
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+
+
+class Verdict(StrEnum):
+    """The first of these that fits a printed value is the one given."""
+
+    CONFIRMED = "confirmed"  # equals the exact value
+    ROUNDED = "rounded"  # is the exact value to the places printed
+    INHERITED = "inherited"  # follows correctly from an earlier value that is not exact
+    WRONG = "wrong"  # the slip is here
+    UNDECIDED = "undecided"  # too little is printed, or the proof ran out of time
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one printed value or statement."""
+
+    id: str  # unique in its audit, and safe as an anchor
+    case: str
+    where: str  # the place in the paper, down to the entry
+    kind: str  # "unit cost", "potential", "plan", "optimality", ...
+    printed: str
+    exact: str  # empty if undecided
+    verdict: Verdict
+    sentence: str  # the arithmetic in one line, without a full stop; if undecided, the reason
+    sources: tuple[str, ...] = ()  # if inherited, the ids of the first slips, earliest first
+    changes_conclusion: bool = False
+    assumption: str | None = None  # what the case assumes that this verdict rests on
+    doubt: str | None = None  # why the reading of the paper is uncertain here
+    evidence: tuple[str, ...] = ()  # names of the `Evidence` behind the verdict
+    paths: tuple[KeyPath, ...] = ()  # where the case's data holds what was printed
+
+    @property
+    def is_error(self) -> bool:
+        return self.verdict in (Verdict.WRONG, Verdict.INHERITED)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing written in a table's cell: `label = text`, or just `text`.
+
+    One finding, such as that on a plan, may cover several entries. `exact` is set where this very
+    entry is not the exact value, and only then does the entry call for attention.
+    """
+
+    text: str
+    label: str = ""
+    finding: str | None = None  # an id
+    exact: str | None = None
+
+
+Box: TypeAlias = tuple[Entry, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table in the paper's layout. The first box of each row heads it; boxes may be empty."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[Box, ...], ...]
+
+
+@dataclass(frozen=True)
+class PivotChart:
+    """The true cost of each plan in a run, against the proved optimum."""
+
+    title: str
+    printed: tuple[Exact, ...]  # the paper's plans, the start first
+    method: tuple[Exact, ...]  # the same method in exact arithmetic; may be empty
+    optimum: Exact
+
+
+@dataclass(frozen=True)
+class FrontierChart:
+    """Printed pairs against all efficient ones, cheapest first."""
+
+    title: str
+    axes: tuple[str, str]
+    frontier: tuple[tuple[Exact, Exact], ...]
+    printed: tuple[tuple[Exact, Exact], ...]
+
+
+@dataclass(frozen=True)
+class Membership:
+    """An objective's membership: 1 at `best`, 0 at `worst`, and `degree` at the plan's `value`."""
+
+    name: str
+    best: Exact
+    worst: Exact
+    value: Exact
+    degree: Exact
+
+
+@dataclass(frozen=True)
+class MembershipChart:
+    title: str
+    memberships: tuple[Membership, ...]
+    level: Exact  # λ
+
+
+@dataclass(frozen=True)
+class FlowChart:
+    """The flows through the stages: one plan for each."""
+
+    title: str
+    chain: Chain
+    plans: tuple[Plan, ...]
+
+
+@dataclass(frozen=True)
+class RouteChart:
+    """A route's cost against its load: each of `steps` is (the most it carries, at this cost)."""
+
+    title: str
+    steps: tuple[tuple[Exact, Exact], ...]
+    printed: tuple[tuple[Exact, Exact], ...]  # (load, cost) as the paper has them
+
+
+Chart: TypeAlias = PivotChart | FrontierChart | MembershipChart | FlowChart | RouteChart
+
+
+@dataclass(frozen=True)
+class Section:
+    """One place in the paper. A finding need not be in any table."""
+
+    id: str
+    where: str
+    findings: tuple[Finding, ...]
+    tables: tuple[Table, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A result that the paper announces, beside the true one."""
+
+    subject: str
+    printed: str
+    exact: str
+    stands: bool | None  # None if undecided
+    sentence: str  # one or more whole sentences
+    findings: tuple[str, ...] = ()  # ids of the findings that settle it
+    tables: tuple[Table, ...] = ()  # the true answer: a plan, or the efficient pairs
+    charts: tuple[Chart, ...] = ()
+    evidence: tuple[str, ...] = ()
+    assumption: str | None = None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A problem, and a certificate that `cvtp check` replays against it."""
+
+    name: str  # unique in its audit, and safe as a file name
+    statement: str  # what the certificate proves
+    problem: Problem | Chain
+    certificate: Certificate
+
+
+@dataclass(frozen=True)
+class Audit:
+    """Everything found in one case, or in one user's claim."""
+
+    name: str
+    title: str
+    conclusions: tuple[Conclusion, ...]
+    sections: tuple[Section, ...]
+    evidence: tuple[Evidence, ...] = ()
+    citation: str | None = None
+    transcription: str | None = None  # how the numbers were taken from the paper
+    notes: tuple[str, ...] = ()
+    timed_out: bool = False  # whether a proof ran out of time
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for section in self.sections for finding in section.findings)
+
+    @cached_property
+    def by_id(self) -> dict[str, Finding]:
+        return {finding.id: finding for finding in self.findings}
+
+    @cached_property
+    def counts(self) -> dict[Verdict, int]:
+        """How many findings have each verdict, in the verdicts' order."""
+        found = Counter(finding.verdict for finding in self.findings)
+        return {verdict: found[verdict] for verdict in Verdict}
+
+    @cached_property
+    def heirs(self) -> dict[str, tuple[Finding, ...]]:
+        """For each slip's id, the findings that inherit from it."""
+        sources = dict.fromkeys(source for finding in self.findings for source in finding.sources)
+        return {s: tuple(f for f in self.findings if s in f.sources) for s in sources}
+
+    @cached_property
+    def slips(self) -> tuple[Finding, ...]:
+        """The wrong findings: those that change a conclusion first, then by their heirs."""
+        wrong = [finding for finding in self.findings if finding.verdict is Verdict.WRONG]
+        wrong.sort(key=lambda f: (not f.changes_conclusion, -len(self.heirs.get(f.id, ()))))
+        return tuple(wrong)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(f.assumption for f in self.findings if f.assumption))
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether any finding is wrong or inherited."""
+        return any(finding.is_error for finding in self.findings)
