@@ -8,9 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import compress
 from math import lcm
-from operator import sub
 
 from cvtp_exact.exact import Exact, ratio
 from cvtp_exact.model import Cell, cheapest_trips
@@ -20,6 +18,10 @@ from cvtp_exact.proof.units import Node, Weighted
 
 def apply_potentials(goal: Weighted, node: Node, step: Potentials) -> Node | None:
     """None if the bound passes the cutoff, and otherwise the node as it was."""
+    return None if potentials_bound(goal, node, step) > goal.cutoff else node
+
+
+def potentials_bound(goal: Weighted, node: Node, step: Potentials) -> int:
     units, u, v = goal.units, step.u, step.v
     require((len(u), len(v)) == units.problem.shape, "the potentials do not fit the problem")
     bound = sum(min(price * rim[0], price * rim[-1]) for price, rim in zip(v, units.demand))
@@ -32,7 +34,7 @@ def apply_potentials(goal: Weighted, node: Node, step: Potentials) -> Node | Non
         live, price = units.live(node, (i, j)), u[i] + v[j]
         corners = list(_corners(goal, i, j, live[0], live[-1]))
         bound += min(f - price * q for q, f in zip(corners, goal.costs(i, j, corners)))
-    return None if bound > goal.cutoff else node
+    return bound
 
 
 def as_potentials(step: Shortfall, shape: tuple[int, int], objectives: int) -> Potentials:
@@ -50,14 +52,13 @@ def as_potentials(step: Shortfall, shape: tuple[int, int], objectives: int) -> P
 def _may_gain(goal: Weighted, u: Sequence[int], v: Sequence[int]) -> Iterator[Cell]:
     """Cells whose price passes their unit cost. In the others an empty cell's 0 is the minimum."""
     for i, price in enumerate(u):
-        margins: Sequence[Exact] = [-x for x in v]
+        excess: Sequence[Exact] = v  # of each cell's price over its unit cost, but for uᵢ
         for w, units in goal.terms:
             if table := units.problem.unit_cost:
-                factor = ratio(-w * units.problem.sign * units.grid, units.money)
-                rates = [factor * rate if rate else 0 for rate in table[i]]
-                margins = list(map(sub, margins, rates))
-        if min(margins) < price:
-            yield from ((i, j) for j in compress(range(len(v)), (x < price for x in margins)))
+                factor = ratio(w * units.problem.sign * units.grid, units.money)
+                excess = [x - factor * (rate or 0) for x, rate in zip(excess, table[i])]
+        if max(excess) > -price:
+            yield from ((i, j) for j, x in enumerate(excess) if x > -price)
 
 
 def _corners(goal: Weighted, i: int, j: int, low: int, high: int) -> Iterator[int]:

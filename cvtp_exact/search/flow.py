@@ -1,0 +1,101 @@
+"""The cheapest flow from origins to destinations at integer unit costs, or why there is none.
+
+Origins and destinations are the nodes of a network. One more node, the hub, deals out to each
+origin, and takes back from each destination, whatever passes the least total of its rim.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from operator import add, sub
+from typing import TypeAlias
+
+from cvtp_exact.proof import Shortfall
+from cvtp_exact.search.network import Graph, Simplex, cheapest
+
+Table: TypeAlias = Sequence[Sequence[int]]
+GappedTable: TypeAlias = Sequence[Sequence[int | None]]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A feasible flow. If it is `optimal`, the potentials u and v prove that."""
+
+    quantities: list[list[int]]
+    u: list[int]
+    v: list[int]
+    optimal: bool
+
+
+def cheapest_flow(
+    costs: GappedTable,
+    supply: Sequence[range],
+    demand: Sequence[range],
+    lower: Table | None = None,
+    upper: GappedTable | None = None,
+    stop: Callable[[], bool] = lambda: False,
+) -> Flow | Shortfall:
+    """The cheapest flow with each line's total in its range, or a cut that no flow can cross.
+
+    A cost of None closes a route, which must then have no lower bound; an upper bound of None is
+    no limit. Once `stop` returns true, the first feasible flow is returned.
+    """
+    m, n = len(supply), len(demand)
+    run = cheapest(_graph(costs, supply, demand, lower, upper), stop)
+    if not run.feasible:
+        return _cut(run, m, n)
+    flow, price = run.network.flow, run.basis.potential
+    quantities = [list(flow[i * n : (i + 1) * n]) for i in range(m)]
+    if lower:
+        quantities = [list(map(add, *rows)) for rows in zip(quantities, lower, strict=True)]
+    # Where no total can vary, the potentials have a free constant; textbooks fix it by u₁ = 0.
+    zero = price[m + n if any(rim[0] < rim[-1] for rim in (*supply, *demand)) else 0]
+    u, v = [zero - p for p in price[:m]], [p - zero for p in price[m : m + n]]
+    return Flow(quantities, u, v, run.optimal)
+
+
+def _graph(
+    costs: GappedTable,
+    supply: Sequence[range],
+    demand: Sequence[range],
+    lower: Table | None,
+    upper: GappedTable | None,
+) -> Graph:
+    """The routes in reading order and then the hub's arcs, each counted from its lower bound."""
+    m, n, hub = len(supply), len(demand), len(supply) + len(demand)
+    unlimited = max(rim[-1] for rim in supply) + 1  # never reached, so it needs no price
+    tail, cost, capacity = array("i"), list[int](), list[int]()
+    for i, row in enumerate(costs):
+        room = [unlimited] * n
+        if upper:
+            room = [unlimited if most is None else min(most, unlimited) for most in upper[i]]
+        if lower:
+            room = [max(0, span) for span in map(sub, room, lower[i])]
+        if None in row:
+            room = [0 if rate is None else span for rate, span in zip(row, room, strict=True)]
+            row = [rate or 0 for rate in row]
+        tail += array("i", [i]) * n
+        cost += row  # type: ignore[arg-type]
+        capacity += room
+    tail.extend(chain([hub] * m, range(m, hub)))
+    head = array("i", range(m, hub)) * m + array("i", chain(range(m), [hub] * n))
+    cost += [0] * hub
+    capacity += [rim[-1] - rim[0] for rim in (*supply, *demand)]
+    excess = [rim[0] for rim in supply] + [-rim[0] for rim in demand]
+    excess.append(-sum(excess))
+    if lower:
+        excess[:m] = map(sub, excess, map(sum, lower))
+        excess[m:hub] = map(add, excess[m:], map(sum, zip(*lower, strict=True)))
+    return Graph(tail, head, cost, capacity, excess)
+
+
+def _cut(run: Simplex, m: int, n: int) -> Shortfall:
+    """The side of the cut without the hub either cannot ship its least or cannot receive it."""
+    stranded = run.stranded()
+    starved = m + n in stranded
+    origins = [i for i in range(m) if (i in stranded) != starved]
+    destinations = [j for j in range(n) if (m + j in stranded) != starved]
+    return Shortfall("demand" if starved else "supply", origins, destinations)

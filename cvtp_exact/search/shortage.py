@@ -1,0 +1,205 @@
+"""Why a problem has no plan: a few lines that must move more than they can, and a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import comb
+from operator import add, sub
+from typing import NamedTuple
+
+from cvtp_exact.exact import show_decimal, tidy
+from cvtp_exact.proof import Shortfall, Step, Units
+from cvtp_exact.search.solution import Reason
+from cvtp_exact.search.tables import lower_bounds, unit_costs, upper_bounds
+
+SEARCH_EFFORT = 300_000  # cells visited in trying every small group of lines
+NAMES_SHOWN = 6
+
+
+class _Words(NamedTuple):
+    one_must: str
+    many_must: str
+    move: str
+    towards: str
+    one_partner: str
+    many_partners: str
+    partner_rim: str
+
+
+_WORDS = {
+    "demand": _Words("needs", "need", "reach", "from", "has", "have", "supply"),
+    "supply": _Words("must ship", "must ship", "leave", "to", "takes", "take", "demand"),
+}
+
+
+class _Side:
+    """The lines of one side against their partners on the other, counted in the grid.
+
+    A partner's spare is what its rim leaves after all its lower bounds. It can give a group of
+    lines their lower bounds, and as much of its spare as their routes have room for.
+    """
+
+    def __init__(self, units: Units, side: str) -> None:
+        problem, (m, n) = units.problem, units.problem.shape
+        self.units, self.side, self.words = units, side, _WORDS[side]
+        self.unlimited = unlimited = sum(rim[-1] for rim in (*units.supply, *units.demand)) + 1
+        lower, upper = lower_bounds(units) or [[0] * n] * m, upper_bounds(units) or [[None] * n] * m
+        room = [
+            [
+                0 if rate is None else unlimited if most is None else most - least
+                for rate, least, most in zip(*rows, strict=True)
+            ]
+            for rows in zip(unit_costs(units), lower, upper, strict=True)
+        ]
+        rims, names = [units.supply, units.demand], [problem.origins, problem.destinations]
+        self.lower: Sequence[Sequence[int]] = lower
+        self.room: Sequence[Sequence[int]] = room
+        if side == "demand":
+            self.lower, self.room = list(zip(*lower, strict=True)), list(zip(*room, strict=True))
+            rims, names = rims[::-1], names[::-1]
+        (self.rims, self.partner_rims), (self.names, self.partner_names) = rims, names
+        promised = map(sum, zip(*self.lower, strict=True))
+        self.spare = list(map(sub, (rim[-1] for rim in self.partner_rims), promised))
+        self.wants = list(map(sub, (rim[0] for rim in self.rims), map(sum, self.lower)))
+
+    def room_for(self, group: Sequence[int]) -> list[int]:
+        room = [0] * len(self.spare)
+        for line in group:
+            room = list(map(add, room, self.room[line]))
+        return room
+
+    def lacks(self, group: Sequence[int]) -> int:
+        wanted = sum(self.wants[line] for line in group)
+        return wanted - sum(map(min, self.spare, self.room_for(group)))
+
+    def pruned(self, group: Sequence[int]) -> list[int]:
+        """The group without each line that it can lose and still be short."""
+        kept, room, wanted = set(group), self.room_for(group), sum(self.wants[k] for k in group)
+        while True:
+            before = len(kept)
+            for line in sorted(kept, key=lambda k: (self.wants[k], -k)):
+                rest = list(map(sub, room, self.room[line]))
+                if wanted - self.wants[line] > sum(map(min, self.spare, rest)):
+                    room, wanted = rest, wanted - self.wants[line]
+                    kept.remove(line)
+            if len(kept) == before:
+                return sorted(kept)
+
+    def smallest(self, groups: Sequence[Sequence[int]]) -> Sequence[int] | None:
+        """The smallest short group that is inside one of these, or quick to find by trying all."""
+        best = min((self.pruned(g) for g in groups if self.lacks(g) > 0), key=len, default=None)
+        lines = [line for line, wanted in enumerate(self.wants) if wanted > 0]
+        for size in range(1, len(best or lines)):
+            if size > 1 and comb(len(lines), size) * size * len(self.spare) > SEARCH_EFFORT:
+                break
+            worst = max(combinations(lines, size), key=self.lacks, default=())
+            if self.lacks(worst) > 0:
+                return worst
+        return best
+
+    def spent(self, group: Sequence[int]) -> list[int]:
+        """The partners that are limited by their rims, not by their routes to the group."""
+        return [k for k, room in enumerate(self.room_for(group)) if self.spare[k] < room]
+
+    def step(self, group: Sequence[int], partners: Sequence[int]) -> Shortfall:
+        origins, ends = (group, partners) if self.side == "supply" else (partners, group)
+        return Shortfall(self.side, tuple(origins), tuple(ends))
+
+    def overdrawn(self, partner: int) -> tuple[int, int, str]:
+        """What a partner's lower bounds ask, what its rim allows, and the sentence."""
+        rim, words = self.partner_rims[partner], self.words
+        asked = rim[-1] - self.spare[partner]
+        sentence = (
+            f"The lower bounds on the routes {words.towards} {self.partner_names[partner]} add up "
+            f"to {self._show(asked)}, but its {words.partner_rim} is "
+            f"{'only' if rim[0] == rim[-1] else 'at most'} {self._show(rim[-1])}."
+        )
+        return asked, rim[-1], sentence
+
+    def shortage(self, group: Sequence[int]) -> tuple[int, int, str]:
+        """What a group must move, the most that it can, and the sentence."""
+        words, needed = self.words, sum(self.rims[line][0] for line in group)
+        possible = needed - self.lacks(group)
+        must, them = (words.one_must, "it") if len(group) == 1 else (words.many_must, "them")
+        ranged = any(self.rims[line][0] < self.rims[line][-1] for line in group)
+        sentence = (
+            f"{_listed(self.names, group)} {must} {'at least ' * ranged}{self._show(needed)}, but "
+            f"{f'at most {self._show(possible)}' if possible else 'nothing'} can {words.move} "
+            f"{them}: {'; '.join(self._causes(group, self.spent(group)))}."
+        )
+        return needed, possible, sentence
+
+    def _causes(self, group: Sequence[int], spent: Sequence[int]) -> Iterator[str]:
+        words, names, room = self.words, self.partner_names, self.room_for(group)
+        given = [sum(self.lower[line][k] for line in group) for k in range(len(names))]
+        if spent:
+            total = sum(self.partner_rims[k][-1] for k in spent)
+            elsewhere = total - sum(self.spare[k] + given[k] for k in spent)
+            verb = words.one_partner if len(spent) == 1 else words.many_partners
+            tied = f", of which lower bounds on other routes use {self._show(elsewhere)}"
+            yield f"{_listed(names, spent)} {verb} only {self._show(total)}{tied * (elsewhere > 0)}"
+        others = sorted({*range(len(names))} - {*spent})
+        if narrow := [k for k in others if room[k] + given[k]]:
+            through = self._show(sum(room[k] + given[k] for k in narrow))
+            yield f"{self._routes(group, narrow, 'carries', 'carry')} only {through}"
+        if shut := [k for k in others if not room[k] + given[k]]:
+            why = "closed" if self.units.faster_than is None else "closed or too slow"
+            yield f"{self._routes(group, shut, 'is', 'are')} {why}"
+
+    def _routes(self, group: Sequence[int], partners: Sequence[int], one: str, many: str) -> str:
+        noun, verb = ("route", one) if len(group) == len(partners) == 1 else ("routes", many)
+        return f"the {noun} {self.words.towards} {_listed(self.partner_names, partners)} {verb}"
+
+    def _show(self, amount: int) -> str:
+        return show_decimal(amount * self.units.grid)
+
+
+def barred(units: Units) -> Reason | None:
+    """A time that no plan can beat whatever its quantities, or a slow route that must be used."""
+    problem, limit = units.problem, units.faster_than
+    if limit is None:
+        return None
+    if limit <= 0:
+        return Reason((), (), 0, 0, f"No plan takes less than {show_decimal(limit)}.")
+    for i, j in problem.cells() if problem.lower else ():
+        if (least := problem.bounds(i, j)[0]) and units.route(i, j) is None:
+            sentence = (
+                f"{problem.origins[i]} to {problem.destinations[j]} must carry at least "
+                f"{show_decimal(least)}, but cannot do so in less than {show_decimal(limit)}."
+            )
+            return Reason((i,), (j,), least, 0, sentence)
+    return None
+
+
+def simplest(units: Units, cut: Shortfall) -> Shortfall:
+    """A shortfall that blames as few lines as can be found, given one that holds."""
+    sides = _Side(units, "demand"), _Side(units, "supply")
+    for side in sides:
+        if (least := min(side.spare)) < 0:
+            return side.step((), [side.spare.index(least)])
+    found = []
+    for side, lines in zip(sides, (cut.destinations, cut.origins), strict=True):
+        # Where the totals balance, what one side of the cut lacks is left over on the other.
+        if group := side.smallest([lines, sorted({*range(len(side.names))} - {*lines})]):
+            found.append((side, group))
+    side, group = min(found, key=lambda entry: len(entry[1]))
+    return side.step(group, side.spent(group))
+
+
+def explain(units: Units, steps: Sequence[Step]) -> Reason:
+    """In a planner's words, the proof of infeasibility that `relax` gave."""
+    if reason := barred(units):
+        return reason
+    step = next(step for step in steps if isinstance(step, Shortfall))
+    side, lines = _Side(units, step.side), (tuple(step.origins), tuple(step.destinations))
+    group, partners = lines if step.side == "supply" else lines[::-1]
+    needed, possible, sentence = side.shortage(group) if group else side.overdrawn(partners[0])
+    return Reason(*lines, tidy(needed * units.grid), tidy(possible * units.grid), sentence)
+
+
+def _listed(names: Sequence[str], chosen: Sequence[int]) -> str:
+    words = [names[k] for k in chosen]
+    if len(words) > NAMES_SHOWN + 1:
+        words[NAMES_SHOWN:] = [f"{len(words) - NAMES_SHOWN} others"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
