@@ -1,0 +1,26 @@
+import os
+
+K = dict(
+    tol=0.3,
+    rounds=10,
+    alpha=0.15,
+    warm=4,
+    probe=6,
+    cands=8,
+    lin=0.05,
+    coldest=1200,
+    htol=1.0,
+    hrounds=5,
+    halpha=0.4,
+    hwarm=4,
+    share=0.3,
+    g0=16,
+    lnsb=30,
+    cool=2,
+    pre=4,
+    rel=0,
+    minb=40,
+    v=0,
+    keep=1.0,
+    dive=0.3,
+)

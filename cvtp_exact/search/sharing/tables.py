@@ -1,0 +1,55 @@
+"""The root of the search: every quantity of every cell, with its cost."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cvtp_exact.model import Route
+from cvtp_exact.proof import Units
+from cvtp_exact.search.compiled import kernel
+from cvtp_exact.search.sharing.layout import Floats, Ints, Node, Rims
+
+
+def rims_of(units: Units) -> Rims:
+    rims, m = units.supply + units.demand, len(units.supply)
+    most = min(sum(rim[-1] for rim in side) for side in (units.supply, units.demand))
+    high = [min(rim[-1], most) for rim in rims]
+    charge = np.zeros((len(rims), max(high) + 1))
+    for i, steps in enumerate(units.problem.origin_steps):
+        for step in steps:
+            charge[i, min(step.above // units.grid, high[i]) + 1 :] += step.cost // units.money
+    return Rims(m, np.array([rim[0] for rim in rims]), np.array(high), charge)
+
+
+def root_of(units: Units) -> Node:
+    """All entries, with half of each cost as the row's share. No cell's bounds may conflict."""
+    cells, quantities, costs = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty(0)]
+    for k, (i, j) in enumerate(units.problem.cells()):
+        if (route := units.route(i, j)) and (span := units.span(i, j))[-1]:
+            cells.append(np.full(len(span), k))
+            quantities.append(np.arange(span.start, span.stop))
+            costs.append(_route_costs(route, span[-1])[span.start :])
+    cost = np.concatenate(costs)
+    return Node(
+        np.arange(len(cost)), np.concatenate(cells), np.concatenate(quantities), cost, cost / 2
+    )
+
+
+def _route_costs(route: Route, most: int) -> Floats:
+    sizes = np.array([min(carrier.capacity, most) for carrier in route.fleet], np.int64)
+    prices = np.array([carrier.cost for carrier in route.fleet], np.float64)
+    return _tabulate(float(route.unit_cost), float(route.fixed_cost), sizes, prices, most)
+
+
+@kernel
+def _tabulate(
+    unit_cost: float, fixed_cost: float, sizes: Ints, prices: Floats, most: int
+) -> Floats:
+    cost = np.zeros(most + 1)
+    for q in range(1, most + 1 if len(sizes) else 0):
+        cost[q] = np.inf
+        for k in range(len(sizes)):
+            cost[q] = min(cost[q], cost[max(0, q - sizes[k])] + prices[k])
+    for q in range(1, most + 1):
+        cost[q] += unit_cost * q + fixed_cost
+    return cost

@@ -1,0 +1,109 @@
+"""Solve a problem: run an engine, write its certificate, and return what the checker says."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from cvtp_exact.errors import InputError, located, unexpected
+from cvtp_exact.exact import Exact, tidy
+from cvtp_exact.model import Chain, Plan, Problem, make_plan, plan_cost, violations
+from cvtp_exact.model.fields import matrix
+from cvtp_exact.proof import Certificate, Part, Potentials, Proved, Units, loads_of
+from cvtp_exact.proof.claims import add_stages, check_cost
+from cvtp_exact.search.canonical import make_canonical
+from cvtp_exact.search.engines import run
+from cvtp_exact.search.linear import prices
+from cvtp_exact.search.shortage import explain
+from cvtp_exact.search.solution import ChainSolution, Progress, Solution, Status
+from cvtp_exact.search.state import Clock, Search
+
+_STATUS: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "bound": "limit"}
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = 60,
+    start: Plan | Iterable[Iterable[object]] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    faster_than: Exact | None = None,
+    canonical: bool = False,
+) -> Solution:
+    """Find the optimum and prove it, or prove that there is no plan.
+
+    After `time_limit` seconds (None: never) or Ctrl-C, the best plan comes with a proved bound.
+    `start` is a feasible plan to improve on. `faster_than` bars routes and vehicles that take that
+    long or longer. With `canonical`, the plan is the least in reading order among equal optima.
+    """
+    if not isinstance(problem, Problem):
+        raise unexpected("a Problem", type(problem).__name__)
+    with Clock(time_limit, progress).running() as clock:
+        search = Search(Units(problem, faster_than), clock)
+        given = None if start is None else _take_start(search, start)
+        outcome = run(search)
+        if canonical and search.cost is not None and outcome.bound == search.cost:
+            make_canonical(search)
+        plan, bound = _best_plan(search, given), search.figure(outcome.bound)
+        clock.tell(Progress("checking", search.figure(search.cost), bound))
+        part = Part(None if plan is None else loads_of(plan), bound, outcome.steps)
+        proved = check_cost(problem, part, faster_than)
+    step, status = part.steps[0], _STATUS[proved.claim]
+    linear = problem.is_linear and status == "optimal"
+    return Solution(
+        status,
+        proved.cost,
+        proved.bound,
+        Certificate("cost", (part,)),
+        problem,
+        proved.plan,
+        prices(search.units, step) if linear and isinstance(step, Potentials) else None,
+        explain(search.units, part.steps) if status == "infeasible" else None,
+    )
+
+
+def solve_chain(
+    chain: Chain,
+    *,
+    time_limit: float | None = 60,
+    progress: Callable[[Progress], object] | None = None,
+    canonical: bool = False,
+) -> ChainSolution:
+    """Solve each stage, giving it an equal part of the time that is left."""
+    stages = []
+    with Clock(time_limit, progress).running() as clock:
+        for left, stage in zip(range(len(chain.stages), 0, -1), chain.stages):
+            seconds = max(0.0, clock.remaining / left)
+            stages.append(solve(stage, time_limit=seconds, progress=progress, canonical=canonical))
+    total = add_stages(tuple(Proved(stage.status, stage.cost, stage.bound) for stage in stages))
+    certificate = Certificate("stages", tuple(stage.certificate.parts[0] for stage in stages))
+    status = _STATUS[total.claim]
+    return ChainSolution(status, total.cost, total.bound, certificate, chain, tuple(stages))
+
+
+def _take_start(search: Search, start: object) -> Plan | None:
+    """Offer the user's plan to the search. One that lies off the grid is returned instead."""
+    units, problem = search.units, search.units.problem
+    with located("start"):
+        table = matrix(start.quantities if isinstance(start, Plan) else start, problem.shape)
+        plan = make_plan(problem, [[q or 0 for q in row] for row in table], units.faster_than)
+        for violation in violations(problem, plan):
+            raise InputError(f"expected a feasible plan, but {violation}")
+        if not all(units.route(*cell) for cell in plan.loads):
+            raise InputError("expected a plan that is fast enough, found a slower one")
+    if any(Fraction(q, units.grid).denominator > 1 for q in plan.loads.values()):
+        return plan
+    search.offer({cell: q // units.grid for cell, q in plan.loads.items()})
+    return None
+
+
+def _best_plan(search: Search, given: Plan | None) -> Plan | None:
+    units, problem = search.units, search.units.problem
+    if search.loads is None or search.cost is None:
+        return given
+    if given and problem.sign * plan_cost(problem, given) < search.cost * units.money:
+        return given
+    quantities: list[list[Exact]] = [[0] * len(problem.demand) for _ in problem.supply]
+    for (i, j), q in search.loads.items():
+        quantities[i][j] = tidy(q * units.grid)
+    return make_plan(problem, quantities, units.faster_than)
