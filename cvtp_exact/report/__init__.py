@@ -1,0 +1,161 @@
+"""Results as terminal text, JSON, Markdown, HTML and LaTeX.
+
+`pages` turn a result's records into a `Document`, and `formats` write any document out. Both load
+only when they are used, so that a short command stays quick.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TextIO
+
+from cvtp_exact.errors import InputError, unexpected
+from cvtp_exact.report.blocks import Document
+
+if TYPE_CHECKING:
+    from cvtp_exact.audit import Audit
+
+__all__ = [
+    "FORMATS",
+    "Document",
+    "as_json",
+    "audit_files",
+    "audit_summary",
+    "document",
+    "page_files",
+    "page_format",
+    "render",
+    "terminal_text",
+    "write_audit",
+    "write_page",
+]
+
+FORMATS = ("text", "md", "html", "tex", "notebook")
+WIDTH = 100
+
+_SUFFIXES = {".html": "html", ".htm": "html", ".md": "md", ".tex": "tex", ".txt": "text"}
+
+# The module of `pages` for each record, by its class's name: naming the classes themselves would
+# load every engine.
+_PAGES = {
+    "Audit": "audit",
+    "Chain": "problem",
+    "ChainSolution": "stages",
+    "ChainTrace": "stages",
+    "Problem": "problem",
+    "Proved": "proved",
+    "Solution": "solution",
+    "Trace": "trace",
+    "Tradeoff": "tradeoff",
+    "TradeoffTrace": "a2",
+}
+
+
+def _page(result: object) -> ModuleType:
+    for kind in type(result).__mro__:
+        if kind.__name__ in _PAGES and kind.__module__.startswith("cvtp_exact."):
+            return import_module(f"cvtp_exact.report.pages.{_PAGES[kind.__name__]}")
+    raise TypeError(f"there is no report for a {type(result).__name__}")
+
+
+def document(result: object, **beside: Any) -> Document:
+    """What there is to say about a result.
+
+    A trace takes `optimum=`, a solution of the same problem; a trade-off takes `method=`, a run of
+    the published method; what a certificate proves takes `problem=`.
+    """
+    found: Document = _page(result).document(result, **beside)
+    return found
+
+
+def as_json(result: object, **beside: Any) -> dict[str, Any]:
+    """The object that `--json` prints, with exact numbers as strings."""
+    found: dict[str, Any] = _page(result).as_json(result, **beside)
+    return found
+
+
+def render(document: Document, format: str = "text") -> str:
+    """The document in one of `FORMATS`, complete in itself."""
+    if format == "text":
+        from cvtp_exact.report.formats.terminal import to_text
+
+        return to_text(document, WIDTH)
+    if format == "md":
+        from cvtp_exact.report.formats.markdown import to_markdown
+
+        return to_markdown(document)
+    if format in ("html", "notebook"):
+        from cvtp_exact.report.formats.html import to_html
+
+        return to_html(document, whole_page=format == "html")
+    if format == "tex":
+        from cvtp_exact.report.formats.latex import to_latex
+
+        return to_latex(document)
+    raise unexpected(f"one of {', '.join(FORMATS)}", format, "format")
+
+
+def terminal_text(document: Document, stream: TextIO) -> str:
+    """The document for this stream: in its encoding, and on a terminal in its width and colours."""
+    from cvtp_exact.report.formats.terminal import to_text
+
+    live = stream.isatty()
+    width = max(60, min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns)) if live else WIDTH
+    colour = live and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+    return to_text(document, width, getattr(stream, "encoding", None) or "utf-8", colour)
+
+
+def page_format(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name asks for."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        cause = unexpected("a name ending in .html, .md, .tex or .txt", Path(path).name).cause
+        raise InputError(cause, file=os.fspath(path))
+    return _SUFFIXES[suffix]
+
+
+def page_files(document: Document, name: str) -> dict[str, str]:
+    """The file of this name and, for Markdown, the charts that lie beside it."""
+    if (format := page_format(name)) != "md":
+        return {name: render(document, format)}
+    from cvtp_exact.report.formats.markdown import chart_files, to_markdown
+
+    stem = Path(name).stem
+    return {name: to_markdown(document, stem), **chart_files(document, stem)}
+
+
+def write_page(document: Document, path: str | os.PathLike[str]) -> list[Path]:
+    """Write the document in the format that the path's suffix names; return the files written."""
+    return _write(Path(path).parent, page_files(document, Path(path).name))
+
+
+def audit_summary(audits: Sequence[Audit]) -> Document:
+    """The short form of one or more audits, for the terminal."""
+    from cvtp_exact.report.pages.audit.summary import summary
+
+    return summary(audits)
+
+
+def audit_files(audits: Sequence[Audit]) -> dict[str, str | bytes]:
+    """An index and each audit's reports, problems and certificates, by their relative paths."""
+    from cvtp_exact.report.folder import folder_files
+
+    return folder_files(audits)
+
+
+def write_audit(audits: Sequence[Audit], folder: str | os.PathLike[str]) -> list[Path]:
+    """Write `audit_files` into a folder; return the files written."""
+    return _write(Path(folder), audit_files(audits))
+
+
+def _write(folder: Path, files: dict[str, str] | dict[str, str | bytes]) -> list[Path]:
+    from cvtp_exact.files import write_atomically
+
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    return [folder / name for name in files]

@@ -1,0 +1,156 @@
+"""A document: what a report says, apart from the format that it is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from cvtp_exact.model import Cell
+from cvtp_exact.report.charts import Flow, Plot
+from cvtp_exact.report.text import Text
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Text
+    level: Literal[1, 2, 3] = 1
+    anchor: str = ""  # letters, digits and hyphens
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """`good`, `bad` and `plain` set an answer apart from the text; a `note` is small print."""
+
+    text: Text
+    tone: Literal["", "good", "bad", "plain", "note"] = ""
+
+
+@dataclass(frozen=True)
+class Item:
+    """An entry of a list, with its own label in place of a bullet if it has one."""
+
+    text: Text
+    label: Text = ""
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Items:
+    items: Sequence[Item]
+
+
+@dataclass(frozen=True)
+class Command:
+    """Lines to type, which are never wrapped."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has a letter for each column, `l`, `c` or `r`; the last letter serves the rest.
+
+    The first column names the rows, and only columns set to the left are wrapped.
+    """
+
+    header: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    align: str = "lr"
+    caption: Text = ""
+
+    @property
+    def aligns(self) -> str:
+        return self.align.ljust(len(self.header), self.align[-1])[: len(self.header)]
+
+
+@dataclass(frozen=True)
+class Box:
+    """A cell of a tableau: its load, framed if the cell is basic, and the lines below it."""
+
+    load: Text = ""
+    lines: Sequence[Text] = ()
+    basic: bool = False
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A further column or row of a tableau: the stocks, the demands, the potentials."""
+
+    name: Text
+    entries: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Tableau:
+    """Origins down the side, destinations across the top, and perhaps a pivot drawn on them.
+
+    The loop lists its corners in order. The first gains θ, unless `first_sign` says that it loses.
+    """
+
+    origins: Sequence[Text]
+    destinations: Sequence[Text]
+    boxes: Sequence[Sequence[Box]]
+    right: Sequence[Margin] = ()
+    below: Sequence[Margin] = ()
+    loop: Sequence[Cell] = ()
+    entering: Cell | None = None
+    leaving: Cell | None = None
+    first_sign: Literal[1, -1] = 1
+    caption: Text = ""
+
+    def sign(self, i: int, j: int) -> str:
+        """`+` or `−` at a corner of the loop, and nothing elsewhere."""
+        if (i, j) not in self.loop:
+            return ""
+        return "+" if self.first_sign * (-1) ** self.loop.index((i, j)) > 0 else "−"
+
+    def role(self, i: int, j: int) -> str:
+        """`enters` or `leaves`. A cell that does both only moves to its other bound."""
+        if self.entering == self.leaving == (i, j):
+            return "flips"
+        return {self.entering: "enters", self.leaving: "leaves"}.get((i, j), "")
+
+
+@dataclass(frozen=True)
+class Step:
+    title: Text
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Stepper:
+    """Steps that a browser shows one at a time, and every other medium one after another."""
+
+    steps: Sequence[Step]
+
+
+@dataclass(frozen=True)
+class Aside:
+    """Blocks for pages only: the terminal leaves them out. With a title, a browser folds them."""
+
+    blocks: Sequence[Block]
+    title: Text = ""
+
+
+Block: TypeAlias = (
+    Heading | Paragraph | Items | Command | Table | Tableau | Stepper | Aside | Plot | Flow
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    subtitle: Text = ""
+
+
+def walk(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Every block, those inside others too, in reading order."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Aside):
+            yield from walk(block.blocks)
+        elif isinstance(block, Stepper):
+            for step in block.steps:
+                yield from walk(step.blocks)

@@ -1,0 +1,1 @@
+"""A document written out: as terminal text, Markdown, HTML or LaTeX."""

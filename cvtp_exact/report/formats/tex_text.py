@@ -1,0 +1,95 @@
+"""Text for LaTeX: pure ASCII, which pdflatex sets whatever the characters were."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import cache
+
+from cvtp_exact.report.formats.spans import FRACTION, Plain
+from cvtp_exact.report.text import Symbol
+
+_TEXT = {
+    **{sign: "\\" + sign for sign in "#$%&_{}"},
+    **{sign: "{" + sign + "}" for sign in "[]*"},  # after \\ or \item they would be arguments
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}"},
+    **{"`": r"\textasciigrave{}", "‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}"},
+    **{"–": "{--}", "—": "{---}", "…": r"\dots{}", "\N{NO-BREAK SPACE}": "~", "§": r"\S{}"},
+    **{"†": r"\dag{}", "‡": r"\ddag{}", "£": r"\pounds{}", "€": r"\texteuro{}", "ı": r"\i{}"},
+    **{"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}"},
+    **{"Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "đ": r"\dj{}", "Đ": r"\DJ{}", "ð": r"\dh{}"},
+    **{"þ": r"\th{}", "Þ": r"\TH{}", "°": r"\textdegree{}", "•": r"\textbullet{}"},
+}
+_MATH = {
+    **{"−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne"},
+    **{"≈": r"\approx", "→": r"\to", "∞": r"\infty", "±": r"\pm", "′": "'", "÷": r"\div"},
+    **{"✓": r"\checkmark", "✗": r"\boldsymbol\times", "↳": r"\hookrightarrow", "∈": r"\in"},
+    **{sign: f"_{k}" for k, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{sign: f"^{k}" for k, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{"ᵢ": "_i", "ⱼ": "_j", "λ": r"\lambda", "Λ": r"\Lambda", "ο": "o", "ς": r"\varsigma"},
+    **{c: "\\" + unicodedata.name(c).split()[-1].lower() for c in "αβγδεζηθικμνξπρστυφχψω"},
+    **{c: "\\" + unicodedata.name(c).split()[-1].title() for c in "ΓΔΘΞΠΣΥΦΨΩ"},
+    **{c: rf"\mathrm {like}" for c, like in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327\u0328",
+        "`'^~=u.\"rHvdcck",
+        strict=True,
+    )
+)
+_LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')")
+
+
+@cache
+def _character(character: str) -> str:
+    if character in _MATH:
+        return f"${_MATH[character]}$"
+    if character in _TEXT or character.isascii():
+        return _TEXT.get(character, character)
+    base, *marks = unicodedata.normalize("NFD", character)
+    if marks and base.isascii() and base.isalpha() and set(marks) <= _ACCENTS.keys():
+        for mark in marks:
+            base = f"\\{_ACCENTS[mark]}{{{base}}}"
+        return base
+    if marks and base in _MATH and base.isalpha():
+        return _character(base)
+    return rf"\glyph{{{ord(character):04X}}}"
+
+
+class Tex(Plain):
+    def words(self, text: str) -> str:
+        runs = _LIGATURE.split(unicodedata.normalize("NFC", text))
+        return "{}".join("".join(map(_character, run)) for run in runs)
+
+    def number(self, written: str) -> str:
+        return FRACTION.sub(r"\\stacked{\1}{\2}", self.words(written.replace("-", "−")))
+
+    def symbol(self, symbol: Symbol) -> str:
+        above = symbol.above and rf"\textsuperscript{{{self(symbol.above)}}}"
+        below = symbol.below and rf"\textsubscript{{{self(symbol.below)}}}"
+        return rf"\textit{{{self(symbol.letter)}}}{above}{below}"
+
+    def strong(self, inner: str) -> str:
+        return rf"\textbf{{{inner}}}"
+
+    def quiet(self, inner: str) -> str:
+        return rf"\quiet{{{inner}}}"
+
+    def code(self, text: str) -> str:
+        straight = r"\textquotesingle{}".join(map(self.words, text.split("'")))
+        return rf"\texttt{{{straight}}}"
+
+    def link(self, inner: str, target: str) -> str:
+        return rf"\hyperlink{{{target[1:]}}}{{{inner}}}" if target.startswith("#") else inner
+
+    def badge(self, verdict: str, words: str) -> str:
+        return rf"\badge{{{verdict}}}{{{words}}}"
+
+    def judged(self, printed: str, verdict: str, exact: str | None, note: str) -> str:
+        value = printed if exact is None else rf"\corrected{{{verdict}}}{{{printed}}}{{{exact}}}"
+        return rf"{value}\judged{{{verdict}}}{{{note}}}"
+
+
+tex = Tex()

@@ -1,0 +1,153 @@
+"""A plan as tables and as JSON, for every page that shows one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from cvtp_exact.exact import Exact, show, show_decimal, show_rounded, tidy
+from cvtp_exact.model import Plan, Problem, Rim
+from cvtp_exact.report.blocks import Block, Box, Margin, Paragraph, Table, Tableau
+from cvtp_exact.report.text import Quiet, Text, amount, counted, joined, listed
+
+_NAMED = 12  # how many lines a sentence names before it only counts the rest
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether a grid of this problem would be vast, so that a list serves better."""
+    return len(problem.supply) > 20 or len(problem.demand) > 10
+
+
+def titled(what: str, title: str | None) -> str:
+    return f"{title}: {what}" if title else what[0].upper() + what[1:]
+
+
+def noun(problem: Problem) -> str:
+    return "profit" if problem.sense == "max" else "cost"
+
+
+def percent(share: Exact) -> str:
+    text = show_rounded(100 * share, 2)
+    if share and text == "0.00":
+        return "under 0.01%"
+    return text.rstrip("0").rstrip(".") + "%"
+
+
+def rim_text(rim: Rim) -> Text:
+    return [amount(rim.min), " to ", amount(rim.max)] if rim.min != rim.max else amount(rim.max)
+
+
+def trips_text(problem: Problem, counts: Sequence[int]) -> list[str]:
+    """`2 × van` for each vehicle that runs."""
+    hired = zip(counts, problem.vehicles, strict=True)
+    return [f"{show(count)} × {vehicle.name}" for count, vehicle in hired if count]
+
+
+def plan_grid(problem: Problem, plan: Plan, caption: Text = "", trips: bool = True) -> Block:
+    """The loads as a tableau with their trips, or for a large problem the routes in use."""
+    if is_large(problem):
+        return routes_table(problem, plan, caption)
+
+    def box(i: int, j: int) -> Box:
+        hired = trips_text(problem, plan.trips[i][j]) if plan.trips and trips else []
+        load = plan.quantities[i][j]
+        return Box(amount(load) if load else "", [Quiet(line) for line in hired])
+
+    m, n = problem.shape
+    return Tableau(
+        problem.origins,
+        problem.destinations,
+        [[box(i, j) for j in range(n)] for i in range(m)],
+        right=[Margin("Shipped", [amount(total) for total in plan.shipped])],
+        below=[Margin("Received", [amount(total) for total in plan.received])],
+        caption=caption,
+    )
+
+
+def routes_table(problem: Problem, plan: Plan, caption: Text = "") -> Table:
+    """Each route in use: its load, trips by vehicle, spare room, time and cost."""
+    header = ["From", "To", "Load", *(f"Trips: {vehicle.name}" for vehicle in problem.vehicles)]
+    header += ["Spare room"] * bool(problem.vehicles) + ["Time"] * problem.has_times
+    rows = []
+    for route in routes(problem, plan):
+        figures = [route["load"], *route.get("trips", ())]
+        figures += [route[key] for key in ("spare", "time", "cost") if key in route]
+        rows.append([route["from"], route["to"], *map(_figure, figures)])
+    return Table([*header, noun(problem).title()], rows, "llr", caption)
+
+
+def _figure(value: Exact | None) -> Text:
+    return "closed" if value is None else amount(value)
+
+
+def routes(problem: Problem, plan: Plan) -> Iterator[dict[str, Any]]:
+    """What the model says of each route in use. A closed one has no figures but its load."""
+    for (i, j), load in plan.loads.items():
+        spare = time = cost = None
+        if route := problem.route(i, j):
+            hired = plan.hired(route, i, j)
+            spare, time = tidy(hired.capacity - load), max(route.time, hired.time)
+            cost = tidy(problem.sign * (route.unit_cost * load + route.fixed_cost + hired.cost))
+        yield {
+            **{"from": problem.origins[i], "to": problem.destinations[j], "load": load},
+            **({"trips": plan.trips[i][j], "spare": spare} if plan.trips else {}),
+            **({"time": time} if problem.has_times else {}),
+            "cost": cost,
+        }
+
+
+def left_over(problem: Problem, plan: Plan) -> list[Exact]:
+    """What each origin could still ship."""
+    return [tidy(rim.max - x) for rim, x in zip(problem.supply, plan.shipped, strict=True)]
+
+
+def unmet(problem: Problem, plan: Plan) -> list[Exact]:
+    """What each destination lacks of the least that it asks for."""
+    pairs = zip(problem.demand, plan.received, strict=True)
+    return [tidy(max(0, rim.min - x)) for rim, x in pairs]
+
+
+def remainders(problem: Problem, plan: Plan) -> Iterator[Block]:
+    """Sentences on step charges, on stock left over and on demand unmet, where there is any."""
+    charges = [problem.step_charges(i, shipped) for i, shipped in enumerate(plan.shipped)]
+    yield from _where_nonzero("Step charges", problem.origins, charges)
+    yield from _where_nonzero("Left over", problem.origins, left_over(problem, plan))
+    yield from _where_nonzero("Unmet demand", problem.destinations, unmet(problem, plan))
+
+
+def _where_nonzero(what: str, names: Sequence[str], values: Sequence[Exact]) -> Iterator[Block]:
+    found = [f"{show_decimal(x)} at {name}" for name, x in zip(names, values, strict=True) if x]
+    if found:
+        total = ["; ", amount(tidy(sum(values))), " in all"] if len(found) > 1 else ""
+        yield Paragraph([f"{what}: ", some(found), total, "."])
+
+
+def some(items: Sequence[Text]) -> Text:
+    """The items in a sentence, or the first of them and a count of the rest."""
+    if len(items) <= _NAMED:
+        return listed(items)
+    return [joined(items[:_NAMED]), f" and {counted(len(items) - _NAMED, 'other')}"]
+
+
+def number_json(value: Exact | None) -> str | None:
+    return None if value is None else show(value)
+
+
+def numbers_json(values: Iterable[Exact]) -> list[str]:
+    return [show(value) if value else "0" for value in values]
+
+
+def plan_json(problem: Problem | None, plan: Plan | None) -> dict[str, Any]:
+    """`plan` and, where there are vehicles, `trips`: by origin, destination and vehicle."""
+    if plan is None:
+        return {"plan": None, **({"trips": None} if problem and problem.vehicles else {})}
+    found: dict[str, Any] = {"plan": [numbers_json(row) for row in plan.quantities]}
+    if plan.trips is not None:
+        found["trips"] = [[numbers_json(counts) for counts in row] for row in plan.trips]
+    return found
+
+
+def names_json(problem: Problem) -> dict[str, Any]:
+    vehicles = {"vehicles": [v.name for v in problem.vehicles]} if problem.vehicles else {}
+    names = {"origins": list(problem.origins), "destinations": list(problem.destinations)}
+    return {"sense": problem.sense, **names, **vehicles}

@@ -1,0 +1,142 @@
+"""The charts that several pages share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol, TypeAlias
+
+from cvtp_exact.exact import Exact, common_divisor, show, show_decimal
+from cvtp_exact.model import Chain, Plan, Problem, cheapest_trips, plan_cost
+from cvtp_exact.report.charts import Flow, Ink, Plot, Point, Series, Shape
+
+Pair: TypeAlias = tuple[Exact, Exact]
+
+_MOST_STAIRS = 400
+_MOST_LABELS = 16
+_LOOKS: tuple[tuple[Shape, Ink], ...] = (
+    ("dot", "blue"),
+    ("square", "red"),
+    ("diamond", "amber"),
+    ("ring", "grey"),
+    ("cross", "green"),
+)
+
+
+class Membership(Protocol):
+    """An objective's membership: 1 at `best`, 0 at `worst`, and `degree` at the plan's `value`."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def best(self) -> Exact: ...
+    @property
+    def worst(self) -> Exact: ...
+    @property
+    def value(self) -> Exact: ...
+    @property
+    def degree(self) -> Exact: ...
+
+
+def pair_text(pair: Pair) -> str:
+    return f"({show_decimal(pair[0])}, {show_decimal(pair[1])})"
+
+
+def frontier_plot(
+    name: str,
+    caption: str,
+    axes: tuple[str, str],
+    frontier: Sequence[Pair],
+    others: Sequence[Pair] = (),
+    others_name: str = "Printed",
+) -> Plot:
+    """Efficient pairs as stairs. Another pair is ringed if it is one of them, else crossed."""
+    labelled = len(frontier) <= _MOST_LABELS
+    efficient = [Point(*pair, pair_text(pair) if labelled else "") for pair in frontier]
+    on = [Point(*pair) for pair in dict.fromkeys(others) if pair in frontier]
+    off = [Point(*p, pair_text(p)) for p in dict.fromkeys(others) if p not in frontier]
+    series = [
+        Series("Efficient pairs, proved", efficient, "stairs"),
+        Series(f"{others_name}, efficient", on, mark="ring", ink="green"),
+        Series(f"{others_name}, not an efficient pair", off, mark="cross", ink="red"),
+    ]
+    return Plot(name, caption, *axes, [each for each in series if each.points])
+
+
+def pivot_plot(
+    name: str,
+    caption: str,
+    runs: Sequence[tuple[str, Sequence[Exact | None]]],
+    optimum: Exact | None,
+    noun: str = "cost",
+) -> Plot:
+    """Each named run's cost by pivot. A cost of None, which holds M, is left out."""
+    series = []
+    for k, (label, costs) in enumerate(runs):
+        few = len(costs) <= _MOST_LABELS
+        points = [
+            Point(x, cost, show_decimal(cost) if few and not k else "")
+            for x, cost in enumerate(costs)
+            if cost is not None
+        ]
+        mark, ink = _LOOKS[k % len(_LOOKS)]
+        line = Series(label, points, "dashed" if k else "solid", mark if few else "", ink)
+        series += [line] if points else []
+    if optimum is not None:
+        proved = f"Proved optimum, {show_decimal(optimum)}"
+        series.append(Series(proved, [Point(0, optimum)], "level", ink="green"))
+    return Plot(name, caption, "Pivots made", noun.title(), series)
+
+
+def membership_plot(name: str, caption: str, every: Sequence[Membership], level: Exact) -> Plot:
+    """Each objective's membership against its value, with the plan marked on it, and λ."""
+    series = []
+    for k, member in enumerate(every):
+        mark, ink = _LOOKS[k % len(_LOOKS)]
+        ends = [Point(member.best, 1), Point(member.worst, 0)]
+        at = Point(member.value, member.degree, f"{member.name} = {show_decimal(member.value)}")
+        span = f"{member.name}, from {show_decimal(member.best)} to {show_decimal(member.worst)}"
+        series += [Series("", ends, "solid", "", ink), Series(span, [at], "solid", mark, ink)]
+    series.append(Series(f"λ = {show(level)}", [Point(0, level)], "level", ink="green"))
+    return Plot(name, caption, "The objective's value", "Membership", series)
+
+
+def route_plot(
+    name: str, caption: str, steps: Sequence[Pair], marked: Sequence[Pair], marked_name: str
+) -> Plot:
+    """A route's cost as stairs: each step is (the most it carries, at this cost)."""
+    points = [Point(0, steps[0][1])]
+    for (load, _), (_, cost) in zip(steps, [*steps[1:], steps[-1]], strict=True):
+        points.append(Point(load, cost))
+    marks = [Point(*pair, pair_text(pair)) for pair in marked]
+    series = [Series("Cheapest trips", points, "stairs", "")]
+    series += [Series(marked_name, marks, mark="diamond", ink="red")] if marks else []
+    return Plot(name, caption, "Load", "Cost of the trips", series)
+
+
+def busiest_route_plot(problem: Problem, plan: Plan, name: str) -> list[Plot]:
+    """The stairs of the route with the largest load, if it has vehicles and few enough stairs."""
+    if not plan.trips or not plan.loads:
+        return []
+    (i, j), load = max(plan.loads.items(), key=lambda used: used[1])
+    if (route := problem.route(i, j)) is None:
+        return []
+    unit = common_divisor(carrier.capacity for carrier in route.fleet)
+    count = -(-load // unit) + 1
+    if count > _MOST_STAIRS:
+        return []
+    steps = [(k * unit, cheapest_trips(k * unit, route.fleet).cost) for k in range(1, count + 1)]
+    route_name = f"{problem.origins[i]} to {problem.destinations[j]}"
+    caption = f"Cost against load on the busiest route, {route_name}."
+    return [route_plot(name, caption, steps, [(load, plan.hired(route, i, j).cost)], "This plan")]
+
+
+def flow_chart(name: str, caption: str, chain: Chain, plans: Sequence[Plan]) -> list[Flow]:
+    """The flows through the stages, unless there are too many places to draw."""
+    places = [chain.stages[0].origins, *(stage.destinations for stage in chain.stages)]
+    if len(places) > 7 or max(map(len, places)) > 12:
+        return []
+    labels = [
+        f"Stage {k}: {show_decimal(plan_cost(stage, plan))}"
+        for k, (stage, plan) in enumerate(zip(chain.stages, plans, strict=True), 1)
+    ]
+    return [Flow(name, caption, places, [plan.quantities for plan in plans], labels)]

@@ -1,0 +1,107 @@
+"""A problem's own data, as a page and as the last part of other pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from cvtp_exact.model import Chain, Problem, Vehicle, to_data
+from cvtp_exact.model.parts import GappedMatrix
+from cvtp_exact.report.blocks import (
+    Aside,
+    Block,
+    Box,
+    Document,
+    Heading,
+    Margin,
+    Paragraph,
+    Tableau,
+)
+from cvtp_exact.report.pages.plans import is_large, noun, rim_text
+from cvtp_exact.report.text import Text, amount, counted, joined, listed
+
+
+def document(problem: Problem | Chain) -> Document:
+    if isinstance(problem, Problem):
+        return Document(problem.title or "Problem", list(data_blocks(problem)), size(problem))
+    blocks: list[Block] = []
+    for k, stage in enumerate(problem.stages):
+        blocks += [Heading(stage_name(k, stage)), *data_blocks(stage)]
+    return Document(problem.title or "Problem", blocks, counted(len(problem.stages), "stage"))
+
+
+def as_json(problem: Problem | Chain) -> dict[str, Any]:
+    return dict(to_data(problem))
+
+
+def stage_name(position: int, stage: Problem) -> str:
+    number = f"Stage {position + 1}"
+    if stage.title and stage.title.lower().startswith("stage"):
+        return stage.title
+    return f"{number}: {stage.title}" if stage.title else number
+
+
+def size(problem: Problem) -> Text:
+    counts = {"origin": len(problem.supply), "destination": len(problem.demand)}
+    counts |= {"vehicle type": len(problem.vehicles), "objective": len(problem.objectives)}
+    return joined(counted(count, what) for what, count in counts.items() if count)
+
+
+def data_aside(problem: Problem, title: str = "The problem") -> Aside:
+    """The data behind a result, for pages; nothing if it would be vast."""
+    return Aside([]) if is_large(problem) else Aside(list(data_blocks(problem)), title)
+
+
+def data_blocks(problem: Problem) -> Iterator[Block]:
+    if is_large(problem):
+        yield Paragraph(["The tables are too large to show: ", size(problem), "."])
+        return
+    supply = [Margin("Supply", [rim_text(rim) for rim in problem.supply])]
+    demand = [Margin("Demand", [rim_text(rim) for rim in problem.demand])]
+    m, n = problem.shape
+    for k, (caption, tables) in enumerate(list(_matrices(problem)) or [("", [])]):
+        boxes = [[Box(lines=[_entries(tables, i, j)]) for j in range(n)] for i in range(m)]
+        right, below = ([], []) if k else (supply, demand)
+        yield Tableau(problem.origins, problem.destinations, boxes, right, below, caption=caption)
+    for name, steps in zip(problem.origins, problem.origin_steps, strict=True):
+        if steps:
+            charges = ([amount(s.cost), " above ", amount(s.above), " units"] for s in steps)
+            yield Paragraph([f"{name} pays ", listed(charges), "."], "note")
+
+
+def _entries(tables: Sequence[GappedMatrix | None], i: int, j: int) -> Text:
+    values = (table[i][j] if table else None for table in tables)
+    return joined("–" if value is None else amount(value) for value in values)
+
+
+def _matrices(problem: Problem) -> Iterator[tuple[Text, Sequence[GappedMatrix | None]]]:
+    """Each table of the data with its caption; a cell of it may hold a number for each vehicle."""
+    vehicles = problem.vehicles
+    plain = {
+        f"Unit {noun(problem)}s": problem.unit_cost,
+        "Fixed costs": problem.fixed_cost,
+        "Lower bounds": problem.lower,
+        "Upper bounds": problem.upper,
+        "Times": problem.time,
+    }
+    names = joined(vehicle.name for vehicle in vehicles)
+    if vehicles:
+        yield ["Cost of a trip: ", joined(map(_vehicle, vehicles))], [v.cost for v in vehicles]
+    if any(len(_capacities(vehicle)) > 1 for vehicle in vehicles):
+        yield ["Capacities: ", names], [vehicle.capacity for vehicle in vehicles]
+    if any(vehicle.time for vehicle in vehicles):
+        yield ["Time of a trip: ", names], [vehicle.time for vehicle in vehicles]
+    yield from ((caption, [table]) for caption, table in plain.items() if table)
+    for objective in problem.objectives:
+        costs = {key: getattr(objective, key) for key in ("unit_cost", "fixed_cost", "vehicles")}
+        priced = Problem(problem.supply, problem.demand, sense=objective.sense, **costs)
+        yield from (([f"{objective.name}. ", text], tables) for text, tables in _matrices(priced))
+
+
+def _capacities(vehicle: Vehicle) -> list[Text]:
+    return [amount(x) for x in {x for row in vehicle.capacity for x in row if x is not None}]
+
+
+def _vehicle(vehicle: Vehicle) -> Text:
+    held = _capacities(vehicle)
+    return [vehicle.name, " (holds ", held, ")"] if len(held) == 1 else vehicle.name

@@ -1,0 +1,59 @@
+"""The answer of `check`: the claim that a certificate has proved, in the checker's own figures."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from cvtp_exact.model import Chain, Problem
+from cvtp_exact.proof import Proved
+from cvtp_exact.report.blocks import Block, Document, Paragraph, Table
+from cvtp_exact.report.pages.plans import noun, number_json, plan_json
+from cvtp_exact.report.text import Text, amount, counted
+
+
+def document(proved: Proved, problem: Problem | Chain | None = None) -> Document:
+    first = problem.stages[0] if isinstance(problem, Chain) else problem
+    what = noun(first) if first else "value"
+    blocks: list[Block] = [Paragraph(_claim(proved, what), "good")]
+    if proved.claim == "frontier" and proved.parts:
+        rows = [[amount(pair.cost or 0), amount(pair.time or 0)] for pair in proved.parts]
+        blocks.append(Table([what.title(), "Time"], rows, "r"))
+    elif proved.parts:
+        stages = [[k, _claim(stage, what)] for k, stage in enumerate(proved.parts, 1)]
+        blocks.append(Table(["Stage", "Claim"], stages, "rl"))
+    return Document("The certificate is valid", blocks)
+
+
+def _claim(proved: Proved, what: str) -> Text:
+    if proved.claim == "frontier" and proved.parts:
+        rest = "no other pair is" if proved.complete else "faster ones may be missing"
+        pairs = counted(len(proved.parts), "pair is", "pairs are")
+        return f"It proves that {pairs} efficient{', and ' if proved.complete else '; '}{rest}."
+    if proved.claim == "frontier" and not proved.complete:
+        return "It comes from a search that stopped early, and proves no efficient pair."
+    if proved.bound is None:
+        return "It proves that the problem is infeasible: no plan exists."
+    if proved.claim == "optimal":
+        return [f"It proves that the optimal {what} is ", amount(proved.bound), "."]
+    beats = {"cost": "costs less", "profit": "earns more"}.get(what, "is better")
+    plan = "" if proved.cost is None else [f", and holds a plan of {what} ", amount(proved.cost)]
+    return [f"It proves that no plan {beats} than ", amount(proved.bound), plan, "."]
+
+
+def as_json(proved: Proved, problem: Problem | Chain | None = None) -> dict[str, Any]:
+    return {"valid": True, **_claim_json(proved)}
+
+
+def _claim_json(proved: Proved) -> dict[str, Any]:
+    if proved.claim == "frontier":
+        pairs = [_figures(pair) for pair in proved.parts]
+        return {"claim": proved.claim, "complete": proved.complete, "pairs": pairs}
+    status = "limit" if proved.claim == "bound" else proved.claim
+    found = {"claim": proved.claim, "status": status, "bound": number_json(proved.bound)}
+    stages = {"stages": [_claim_json(stage) for stage in proved.parts]} if proved.parts else {}
+    return found | _figures(proved) | stages
+
+
+def _figures(proved: Proved) -> dict[str, Any]:
+    time = {} if proved.time is None else {"time": number_json(proved.time)}
+    return {"cost": number_json(proved.cost), **time, **plan_json(None, proved.plan)}

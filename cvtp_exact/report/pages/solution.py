@@ -1,0 +1,118 @@
+"""The answer of `solve`: what is proved, the plan with its trips, and the reason or the prices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+from cvtp_exact.exact import Exact, show
+from cvtp_exact.model import Plan, Problem, plan_time
+from cvtp_exact.report.blocks import Aside, Block, Document, Paragraph, Table
+from cvtp_exact.report.pages import plans
+from cvtp_exact.report.pages.plots import busiest_route_plot
+from cvtp_exact.report.pages.problem import data_aside, size
+from cvtp_exact.report.text import Strong, Symbol, Text, amount
+
+if TYPE_CHECKING:
+    from cvtp_exact.search.solution import Answer, Prices, Solution
+
+
+def document(solution: Solution) -> Document:
+    problem = solution.problem
+    blocks = [answer(solution, problem), *details(solution), data_aside(problem)]
+    return Document(problem.title or "Transportation plan", blocks, size(problem))
+
+
+def answer(found: Answer, problem: Problem) -> Paragraph:
+    """The checker's verdict in a sentence or two."""
+    noun = plans.noun(problem)
+    beats = "earns more" if problem.sense == "max" else "costs less"
+    if found.status == "infeasible":
+        return Paragraph([Strong("Infeasible."), " It is proved that no plan exists."], "bad")
+    if found.status == "optimal" and found.cost is not None:
+        head = Strong([f"Optimal: {noun} ", amount(found.cost), "."])
+        return Paragraph([head, f" It is proved that no plan {beats}."], "good")
+    text: list[Text] = [Strong("Stopped early.")]
+    if found.cost is None:
+        text.append(" No plan has been found.")
+    else:
+        text.append([f" The best plan found has {noun} ", Strong(amount(found.cost)), "."])
+    if found.bound is not None:
+        gap = "" if found.gap is None else f", so the gap is {plans.percent(found.gap)}"
+        text.append([f" It is proved that no plan {beats} than ", amount(found.bound), gap, "."])
+    return Paragraph(text, "plain")
+
+
+def details(solution: Solution, chart_name: str = "route") -> Iterator[Block]:
+    problem, plan = solution.problem, solution.plan
+    if solution.shortfall:
+        yield Paragraph(whole_sentence(solution.shortfall.sentence))
+    if plan is None:
+        return
+    yield from plan_blocks(problem, plan)
+    if solution.potentials:
+        yield from _potentials(problem, solution.potentials)
+    yield Aside(busiest_route_plot(problem, plan, chart_name))
+
+
+def whole_sentence(words: str) -> str:
+    return words if words.endswith(".") else f"{words}."
+
+
+def plan_blocks(problem: Problem, plan: Plan) -> Iterator[Block]:
+    if not plan.loads:
+        yield Paragraph("Nothing is shipped.")
+    elif plans.is_large(problem):
+        yield plans.routes_table(problem, plan, f"Routes in use: {len(plan.loads)}")
+    else:
+        yield plans.plan_grid(problem, plan, trips=False)
+        routes = plans.routes_table(problem, plan)
+        yield Aside([routes]) if problem.is_linear and not problem.has_times else routes
+    yield from plans.remainders(problem, plan)
+    if problem.has_times:
+        yield Paragraph(["The plan's time is ", amount(plan_time(problem, plan)), "."])
+
+
+def _potentials(problem: Problem, prices: Prices) -> Iterator[Block]:
+    def side(names: tuple[str, ...], values: tuple[Exact, ...]) -> list[list[Text]]:
+        return [[name, amount(value)] for name, value in zip(names, values, strict=True)]
+
+    blank: list[Text] = ["", ""]
+    sides = side(problem.origins, prices.u), side(problem.destinations, prices.v)
+    rows = [[*left, *right] for left, right in zip_longest(*sides, fillvalue=blank)]
+    header = ["Origin", Symbol("u"), "Destination", Symbol("v")]
+    yield Table(header, rows, "lrlr", "The potentials that prove it")
+
+
+def answer_json(found: Answer) -> dict[str, Any]:
+    figures = {"cost": found.cost, "bound": found.bound, "gap": found.gap}
+    return {"status": found.status, **{key: plans.number_json(x) for key, x in figures.items()}}
+
+
+def as_json(solution: Solution) -> dict[str, Any]:
+    problem, plan = solution.problem, solution.plan
+    found = answer_json(solution) | plans.plan_json(problem, plan) | plans.names_json(problem)
+    if plan is not None:
+        found["routes"] = [_route_json(route) for route in plans.routes(problem, plan)]
+        found["left_over"] = plans.numbers_json(plans.left_over(problem, plan))
+        found["unmet"] = plans.numbers_json(plans.unmet(problem, plan))
+        if problem.has_times:
+            found["time"] = show(plan_time(problem, plan))
+    if prices := solution.potentials:
+        found |= {"u": plans.numbers_json(prices.u), "v": plans.numbers_json(prices.v)}
+    if reason := solution.shortfall:
+        found["reason"] = reason.sentence
+        found["shortfall"] = {
+            "origins": [problem.origins[i] for i in reason.origins],
+            "destinations": [problem.destinations[j] for j in reason.destinations],
+            "needed": show(reason.needed),
+            "possible": show(reason.possible),
+        }
+    return found
+
+
+def _route_json(route: dict[str, Any]) -> dict[str, Any]:
+    figures = {key: show(route[key]) for key in ("load", "spare", "time", "cost") if key in route}
+    trips = {"trips": plans.numbers_json(route["trips"])} if "trips" in route else {}
+    return route | figures | trips
