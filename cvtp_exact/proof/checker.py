@@ -5,6 +5,7 @@ from __future__ import annotations
 from cvtp_exact.model import Chain, Problem
 from cvtp_exact.proof.certificate import Certificate, Proved, require
 from cvtp_exact.proof.claims import check_cost, check_frontier, check_stages
+from cvtp_exact.proof.compromise import check_compromise
 
 
 def check(problem: Problem | Chain, certificate: Certificate) -> Proved:
@@ -16,5 +17,7 @@ def check(problem: Problem | Chain, certificate: Certificate) -> Proved:
         return check_stages(problem, parts)
     if kind == "frontier":
         return check_frontier(problem, parts)
+    if kind == "compromise":
+        return check_compromise(problem, parts)
     require(kind == "cost" and len(parts) == 1, "the certificate is for another kind of problem")
     return check_cost(problem, parts[0])

@@ -1,0 +1,124 @@
+"""The true cost-time frontier: every efficient pair, with one certificate for them all.
+
+Each search asks for the cheapest plan that is faster than the one before. A slow vehicle is barred
+from a route while a fast one may still use it. A pair is efficient once the next search shows that
+every faster plan costs more.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from cvtp_exact import search
+from cvtp_exact.errors import InputError
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Plan, Problem, plan_cost, plan_time
+from cvtp_exact.proof import Certificate, Part, check
+from cvtp_exact.search.solution import Progress, Reason, Solution, Status
+from cvtp_exact.search.state import Clock
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A plan with its cost (a profit, where the sense is "max") and its time."""
+
+    cost: Exact
+    time: Exact
+    plan: Plan = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """The efficient pairs, cheapest first. The status "optimal" says that none is missing.
+
+    At a "limit" the pairs are the first ones of the frontier, and `candidate` is the best plan
+    found beyond them, which is feasible but not proved efficient.
+    """
+
+    problem: Problem = field(repr=False)
+    status: Status
+    pairs: tuple[Pair, ...]
+    certificate: Certificate = field(repr=False, compare=False)
+    shortfall: Reason | None = None
+    candidate: Pair | None = None
+
+    @property
+    def ideal(self) -> tuple[Exact, Exact] | None:
+        """The least cost with the least time. One plan has both only if there is a single pair."""
+        return (self.pairs[0].cost, self.pairs[-1].time) if self.status == "optimal" else None
+
+    @property
+    def nearest(self) -> Pair | None:
+        """The pair with the least sum of its distances from the ideal cost and the ideal time."""
+        if self.ideal is None:
+            return None
+        return min(self.pairs, key=lambda pair: self.problem.sign * pair.cost + pair.time)
+
+    def dominating(self, cost: Exact, time: Exact) -> Pair | None:
+        """The cheapest pair that is no worse than this cost and time, and better in one."""
+        for pair in self.pairs:
+            saving = self.problem.sign * (cost - pair.cost), time - pair.time
+            if min(saving) >= 0 and any(saving):
+                return pair
+        return None
+
+
+def tradeoff(
+    problem: Problem,
+    *,
+    time_limit: float | None = 60,
+    progress: Callable[[Progress], object] | None = None,
+    canonical: bool = False,
+) -> Tradeoff:
+    """Find and prove all efficient cost-time pairs.
+
+    The time limit or Ctrl-C returns the pairs proved so far. With `canonical`, each pair has the
+    same plan on every machine.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("a trade-off needs a single problem, not stages")
+    if not problem.has_times:
+        raise InputError("a trade-off needs times: give `time` for the routes or for the vehicles")
+    solutions: list[Solution] = []
+    with Clock(time_limit, progress).running() as clock:
+        faster_than, plan = None, None
+        while not solutions or solutions[-1].status == "optimal":
+            solution = search.solve(
+                problem,
+                time_limit=None,
+                progress=progress,
+                faster_than=faster_than,
+                canonical=canonical,
+            )
+            solutions.append(solution)
+            if plan := solution.plan:
+                faster_than = plan_time(problem, plan)
+        clock.tell(Progress("checking"))
+        certificate = Certificate("frontier", _parts(problem, solutions))
+        proved = check(problem, certificate)
+    pairs = tuple(_pair(problem, part.plan) for part in proved.parts if part.plan)
+    if proved.complete:
+        status: Status = "optimal" if pairs else "infeasible"
+        return Tradeoff(problem, status, pairs, certificate, solutions[0].shortfall)
+    found = [_pair(problem, solution.plan) for solution in solutions if solution.plan]
+    beyond = [pair for pair in found if not pairs or pair.time < pairs[-1].time]
+    candidate = min(beyond, key=lambda pair: (problem.sign * pair.cost, pair.time), default=None)
+    return Tradeoff(problem, "limit", pairs, certificate, candidate=candidate)
+
+
+def _pair(problem: Problem, plan: Plan) -> Pair:
+    return Pair(plan_cost(problem, plan), plan_time(problem, plan), plan)
+
+
+def _parts(problem: Problem, solutions: Sequence[Solution]) -> tuple[Part, ...]:
+    """A part for each rise in the bound: the first tree to prove it, and the fastest plan on it."""
+    parts: list[Part] = []
+    for solution in solutions:
+        [part] = solution.certificate.parts
+        earlier = parts[-1].bound if parts else None
+        if earlier is None or part.bound is None or problem.sign * (part.bound - earlier) > 0:
+            parts.append(part)
+        elif solution.cost == earlier:
+            parts[-1] = replace(parts[-1], loads=part.loads)
+    return tuple(parts)

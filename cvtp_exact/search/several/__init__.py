@@ -1,0 +1,1 @@
+"""The search for several objectives: branch and bound that weighs them afresh at each node."""

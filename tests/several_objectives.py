@@ -1,0 +1,69 @@
+"""Random problems with several objectives, and their answers by enumeration."""
+
+from fractions import Fraction
+
+from oracles import all_plans, brute_cost, random_data
+
+from cvtp_exact.model import Problem
+
+RULES = ("lower", "upper", "ranges", "unbalanced")
+CHARGES = ("vehicles", "unit_cost", "fixed_cost", "steps", "max")
+COST_KEYS = ("vehicles", "unit_cost", "fixed_cost", "origin_steps", "sense")
+
+
+def random_objectives(rng, count, shape=None, charges=None, rules=None, largest=5):
+    shape = shape or (rng.randint(2, 3), rng.randint(2, 3))
+    if rules is None:
+        rules = [rule for rule in RULES if rng.random() < 0.25]
+    data = random_data(rng, shape, rules, largest)
+    objectives = []
+    for _ in range(count):
+        features = charges or [charge for charge in CHARGES if rng.random() < 0.4]
+        if not charges and "lower" not in rules and rng.random() < 0.2:
+            features.append("closed")
+        own = random_data(rng, shape, features, largest)
+        objectives.append({key: own[key] for key in COST_KEYS if key in own})
+    del data["unit_cost"]
+    return Problem(**data, objectives=objectives)
+
+
+def brute_points(problem, unit=1):
+    """Each reachable list of values, with profits negated, and its least plan in reading order."""
+    points = {}
+    for plan in sorted(all_plans(problem, unit)):
+        values = [brute_cost(objective, plan) for objective in problem.by_objective]
+        if None not in values:
+            points.setdefault(as_costs(problem, values), plan)
+    return points
+
+
+def as_costs(problem, values):
+    return tuple(
+        -x if o.sense == "max" else x for o, x in zip(problem.objectives, values, strict=True)
+    )
+
+
+def brute_compromise(points):
+    """The payoff rows, the highest λ and the first list of costs that reaches it."""
+    rows = [min(points, key=lambda p, r=r: (p[r], *p)) for r in range(len(next(iter(points))))]
+
+    def level(point):
+        degrees = [
+            Fraction(max(column) - x, max(column) - min(column))
+            if min(column) < max(column)
+            else int(x <= column[0])
+            for x, column in zip(point, zip(*rows, strict=True), strict=True)
+        ]
+        return max(0, min(degrees))
+
+    highest = max(map(level, points))
+    return rows, highest, min(point for point in points if level(point) == highest)
+
+
+def efficient(points):
+    def beaten(point):
+        return any(
+            q != point and all(a <= b for a, b in zip(q, point, strict=True)) for q in points
+        )
+
+    return sorted(point for point in points if not beaten(point))
