@@ -1,0 +1,152 @@
+"""Gupta and Arora's re-optimisation: cost against time, with the bounded tableau.
+
+Each round runs the tableau until its test is passed and takes the fastest of the alternative plans,
+which gives a pair (Z, T). The next round goes on from there, with M as the unit cost of every route
+that takes T or longer. The test is local, so each round's result is set beside a proved optimum.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
+
+from cvtp_exact.errors import InputError
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Cell, Plan, Problem, plan_cost
+from cvtp_exact.objectives.lower_bounds import above_lower_bounds, with_lower_bounds
+from cvtp_exact.tableau.bounded import (
+    BoundedTableau,
+    BoundedTrace,
+    make_related,
+    run_bounded,
+    trace_bounded,
+)
+
+if TYPE_CHECKING:
+    from cvtp_exact.search import Progress, Solution
+
+# "optimal": the round's plan is proved best. "beaten": a better plan exists. "infeasible": the
+# round found no plan, and none exists. "missed": it found none, but there is one. "undecided": no
+# proof was asked for, or it ran out of time.
+Standing = Literal["optimal", "beaten", "infeasible", "missed", "undecided"]
+
+
+@dataclass(frozen=True)
+class Round:
+    """One run of the tableau, with the routes that take `faster_than` or longer priced at M.
+
+    `chosen` is the fastest alternative, and `cost` its cost at the true prices. They and `time`
+    are None if the round found no plan that is fast enough. `proof` solves the same round
+    exactly, and `best_plan` is its plan.
+    """
+
+    faster_than: Exact | None
+    trace: BoundedTrace = field(repr=False)
+    chosen: BoundedTableau | None = field(default=None, repr=False)
+    cost: Exact | None = None
+    time: Exact | None = None
+    proof: Solution | None = field(default=None, repr=False)
+    best_plan: Plan | None = field(default=None, repr=False)
+
+    @property
+    def barred(self) -> frozenset[Cell]:
+        return self.trace.table.barred
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.chosen.plan if self.chosen else None
+
+    @property
+    def standing(self) -> Standing:
+        """How the point where the round stops compares with what is proved."""
+        proof = self.proof
+        if proof is None:
+            return "undecided"
+        if self.cost is None:
+            if proof.status == "infeasible":
+                return "infeasible"
+            return "undecided" if proof.cost is None else "missed"
+        if proof.cost is not None and (self.cost - proof.cost) * self.trace.problem.sign > 0:
+            return "beaten"
+        return "optimal" if proof.status == "optimal" else "undecided"
+
+
+@dataclass(frozen=True)
+class Reoptimisation:
+    """Every round, the one that ended the method included."""
+
+    problem: Problem = field(repr=False)
+    count_lower_bounds: bool
+    rounds: tuple[Round, ...]
+
+    @property
+    def pairs(self) -> tuple[Round, ...]:
+        """The rounds that gave a pair, slowest first."""
+        return tuple(one for one in self.rounds if one.chosen)
+
+    @property
+    def outcome(self) -> Literal["stopped", "limit"]:
+        """Whether any proof ran out of time. The method itself always stops."""
+        cut_short = any(one.proof and one.proof.status == "limit" for one in self.rounds)
+        return "limit" if cut_short else "stopped"
+
+
+def reoptimise(
+    problem: Problem,
+    start: object = "north-west",
+    *,
+    count_lower_bounds: bool = True,
+    stand_in: object = None,
+    prove: bool = True,
+    time_limit: float | None = 60,
+    progress: Callable[[Progress], object] | None = None,
+) -> Reoptimisation:
+    """Run the method, and unless `prove` is false solve each round exactly as well.
+
+    Without `count_lower_bounds`, a route at its lower bound adds nothing to a plan's time. M is
+    symbolic unless `stand_in` gives a number. The time limit is for all the proofs together.
+    """
+    make_related(problem, stand_in=stand_in)  # refuses bad input before any work is done
+    if problem.time is None:
+        raise InputError("a trade-off needs times: the key 'time'")
+    rounds = tuple(_rounds(trace_bounded(problem, start), count_lower_bounds, stand_in))
+    if prove:
+        from cvtp_exact.search.state import Clock
+
+        with Clock(time_limit, progress).running():
+            rounds = tuple(_proved(one, count_lower_bounds, progress) for one in rounds)
+    return Reoptimisation(problem, count_lower_bounds, rounds)
+
+
+def _rounds(trace: BoundedTrace, count_lower_bounds: bool, stand_in: object) -> Iterator[Round]:
+    problem, to_beat = trace.problem, None
+    while trace.steps:
+        chosen = min(trace.alternatives.tableaux, key=lambda t: t.time(count_lower_bounds))
+        time = chosen.time(count_lower_bounds)
+        if to_beat is not None and time >= to_beat:
+            break
+        yield Round(to_beat, trace, chosen, plan_cost(problem, chosen.plan), time)
+        if time == 0:
+            return
+        to_beat = time
+        slow = (cell for cell in problem.cells() if chosen.table.time(cell) >= time)
+        table = make_related(problem, barred=set(slow) - chosen.table.closed, stand_in=stand_in)
+        trace = run_bounded(replace(chosen, table=table))
+    yield Round(to_beat, trace)
+
+
+def _proved(
+    one: Round, count_lower_bounds: bool, progress: Callable[[Progress], object] | None
+) -> Round:
+    from cvtp_exact.search import solve
+
+    problem = one.trace.problem
+    judged = problem if count_lower_bounds else above_lower_bounds(problem)
+    proof = solve(
+        judged, time_limit=None, progress=progress, faster_than=one.faster_than, canonical=True
+    )
+    plan = proof.plan
+    if plan and not count_lower_bounds:
+        plan = with_lower_bounds(problem, plan)
+    return replace(one, proof=proof, best_plan=plan)
