@@ -44,11 +44,13 @@ _SUFFIXES = {".html": "html", ".htm": "html", ".md": "md", ".tex": "tex", ".txt"
 # load every engine.
 _PAGES = {
     "Audit": "audit",
+    "BoundedTrace": "bounded",
     "Chain": "problem",
     "ChainSolution": "stages",
     "ChainTrace": "stages",
     "Problem": "problem",
     "Proved": "proved",
+    "Reoptimisation": "reoptimisation",
     "Solution": "solution",
     "Trace": "trace",
     "Tradeoff": "tradeoff",
@@ -125,8 +127,8 @@ def page_files(document: Document, name: str) -> dict[str, str]:
         return {name: render(document, format)}
     from cvtp_exact.report.formats.markdown import chart_files, to_markdown
 
-    stem = Path(name).stem
-    return {name: to_markdown(document, stem), **chart_files(document, stem)}
+    prefix = f"{Path(name).stem}-"
+    return {name: to_markdown(document, prefix), **chart_files(document, prefix)}
 
 
 def write_page(document: Document, path: str | os.PathLike[str]) -> list[Path]:
