@@ -1,1 +1,90 @@
-"""Check transportation-problem results in exact arithmetic, with proved optima."""
+"""Check transportation-problem results in exact arithmetic, with proved optima.
+
+    >>> import cvtp_exact as cvtp
+    >>> problem = cvtp.Problem(supply=[30, 20], demand=[25, 25], unit_cost=[[4, 6], [5, 3]])
+    >>> cvtp.solve(problem).cost
+    190
+
+The names in `__all__` are the public API (docs/api.md). Each is imported on first use.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cvtp_exact.api.engines import check, fuzzy, solve, trace, trace_tradeoff, tradeoff, verify
+    from cvtp_exact.api.inputs import read_problem, read_table
+    from cvtp_exact.api.outputs import as_json, as_text, write_certificate, write_result
+    from cvtp_exact.audit import Audit, Verdict
+    from cvtp_exact.errors import InputError
+    from cvtp_exact.files import InputWarning, write_model, write_problem
+    from cvtp_exact.model import Chain, Plan, Problem
+    from cvtp_exact.objectives import Fuzzy, Tradeoff
+    from cvtp_exact.proof import Certificate, Proved, Rejected, read_certificate
+    from cvtp_exact.search import ChainSolution, Progress, Solution
+    from cvtp_exact.tableau import Trace
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Audit",
+    "Certificate",
+    "Chain",
+    "ChainSolution",
+    "Fuzzy",
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Proved",
+    "Rejected",
+    "Solution",
+    "Trace",
+    "Tradeoff",
+    "Verdict",
+    "as_json",
+    "as_text",
+    "check",
+    "fuzzy",
+    "read_certificate",
+    "read_problem",
+    "read_table",
+    "solve",
+    "trace",
+    "trace_tradeoff",
+    "tradeoff",
+    "verify",
+    "write_certificate",
+    "write_model",
+    "write_problem",
+    "write_result",
+]
+
+_HOMES = {
+    "api.engines": ("check", "fuzzy", "solve", "trace", "trace_tradeoff", "tradeoff", "verify"),
+    "api.inputs": ("Chain", "Problem", "read_problem", "read_table"),
+    "api.outputs": ("as_json", "as_text", "write_certificate", "write_result"),
+    "audit": ("Audit", "Verdict"),
+    "errors": ("InputError",),
+    "files": ("InputWarning", "write_model", "write_problem"),
+    "model": ("Plan",),
+    "objectives": ("Fuzzy", "Tradeoff"),
+    "proof": ("Certificate", "Proved", "Rejected", "read_certificate"),
+    "search": ("ChainSolution", "Progress", "Solution"),
+    "tableau": ("Trace",),
+}
+
+if not TYPE_CHECKING:  # hidden from type checkers, so that they still catch a misspelt name
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The functions that `cvtp_exact` exports. Each picks the engine, and imports it when called."""

@@ -1,0 +1,35 @@
+"""Problems from files, pasted text, lists and data frames."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from cvtp_exact import files
+from cvtp_exact.api.notebook import show_as_tables
+from cvtp_exact.errors import InputError, unexpected
+from cvtp_exact.model import Chain, Problem
+
+show_as_tables(Problem, Chain)
+
+
+def read_problem(path: str | os.PathLike[str], **table: Any) -> Problem | Chain:
+    """Read a TOML, JSON, CSV, TSV or XLSX file. Keywords are the table flags: `capacities=`, ...
+
+    Whatever a reader had to assume is an `InputWarning`.
+    """
+    return files.read_problem(path, files.TableOptions(**table))
+
+
+def read_table(source: object, **table: Any) -> Problem:
+    """Read a table from its text, its rows or a pandas frame. Keywords are the table flags."""
+    return files.read_table(source, files.TableOptions(**table))
+
+
+def single(problem: object, purpose: str) -> Problem:
+    """The problem, where `purpose` has no meaning for a chain of stages."""
+    if isinstance(problem, Chain):
+        raise InputError(f"{purpose} needs a single problem, and this one has stages")
+    if not isinstance(problem, Problem):
+        raise unexpected("a Problem (`read_problem` reads one from a file)", problem)
+    return problem

@@ -1,0 +1,71 @@
+"""Results as text, JSON, pages and spreadsheets."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cvtp_exact import files, report
+from cvtp_exact.errors import InputError, located, unexpected
+
+if TYPE_CHECKING:
+    from cvtp_exact.model import Plan
+    from cvtp_exact.proof import Certificate
+
+PAGE_ENDINGS = (".html", ".htm", ".md", ".tex", ".txt")
+PLAN_ENDINGS = (".csv", ".tsv", ".xlsx")
+
+
+class NoPlan(InputError):
+    """A spreadsheet was asked of a result that has no plan."""
+
+
+def as_text(result: object, **beside: Any) -> str:
+    """What the command prints. A trace takes `optimum=`, and a trade-off `method=`, to compare."""
+    return report.render(report.document(result, **beside), "text")
+
+
+def as_json(result: object, **beside: Any) -> dict[str, Any]:
+    """What the command prints with `--json`: plain lists and tables, with numbers as strings."""
+    return report.as_json(result, **beside)
+
+
+def write_result(path: str | os.PathLike[str], result: object, **beside: Any) -> None:
+    """Write a page (.html, .tex, .md), the result (.json, .txt) or plans (.csv, .tsv, .xlsx)."""
+    ending = result_ending(path)
+    if ending in PAGE_ENDINGS:
+        report.write_page(report.document(result, **beside), path)
+    elif ending in PLAN_ENDINGS:
+        _write_plans(path, result)
+    else:
+        files.write_atomically(path, json.dumps(as_json(result, **beside)) + "\n")
+
+
+def write_certificate(path: str | os.PathLike[str], certificate: Certificate) -> None:
+    """Write a result's `certificate` as the file that `cvtp check` replays."""
+    from cvtp_exact.proof import dump_certificate
+
+    files.write_atomically(path, dump_certificate(certificate))
+
+
+def result_ending(path: str | os.PathLike[str]) -> str:
+    """The ending of a result's file, which must name a format."""
+    endings, ending = (*PAGE_ENDINGS, ".json", *PLAN_ENDINGS), Path(path).suffix.lower()
+    if ending not in endings:
+        with located(file=os.fspath(path)):
+            raise unexpected(f"a name that ends in {', '.join(endings)}", Path(path).name)
+    return ending
+
+
+def _write_plans(path: str | os.PathLike[str], result: Any) -> None:
+    """The plan of a result; or of each of its stages; or, for a trade-off, of each pair."""
+    parts = getattr(result, "stages", None) or (
+        [result] if hasattr(result, "plan") else getattr(result, "pairs", ())
+    )
+    plans: list[Plan | None] = [getattr(part, "plan", None) for part in parts]
+    subject = getattr(result, "chain", None) or getattr(result, "problem", None)
+    if subject is None or not plans or None in plans:
+        raise NoPlan("not written, since there is no plan", file=os.fspath(path))
+    files.write_plan(path, subject, [plan for plan in plans if plan])

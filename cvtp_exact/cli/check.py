@@ -1,0 +1,41 @@
+"""`cvtp check`"""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from cvtp_exact import files, proof, report
+from cvtp_exact.cli import console, flags
+from cvtp_exact.cli.exits import Exit
+
+
+@click.command(cls=flags.TableCommand)
+@click.argument("file")
+@click.argument("certificate")
+@flags.as_json
+def check(file: str, certificate: str, as_json: bool, table: files.TableOptions) -> Exit:
+    """Replay a certificate against the problem in FILE, and say what it proves.
+
+    Nothing in the certificate is trusted. Exit code 1 means that it was rejected.
+
+    \b
+    Examples:
+      cvtp solve problem.toml --certificate proof.cert
+      cvtp check problem.toml proof.cert
+    """
+    problem = files.read_problem(file, table, note=lambda x: console.note(f"note: {x}"))
+    try:
+        proved = proof.check(problem, proof.read_certificate(certificate))
+    except proof.Rejected as reason:
+        if as_json:
+            console.say_json({"valid": False, "claim": None, "reason": str(reason)})
+        else:
+            console.say(f"The certificate is rejected: {reason}.")
+        return Exit.REJECTED
+    if as_json:
+        console.say_json(report.as_json(proved, problem=problem))
+    else:
+        console.say(report.terminal_text(report.document(proved, problem=problem), sys.stdout))
+    return Exit.DONE

@@ -1,0 +1,136 @@
+"""The arguments and flags that several commands share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from cvtp_exact.files import TableOptions
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _TableFlag(click.Option):
+    """A field of `TableOptions`."""
+
+
+class TableCommand(click.Command):
+    """A command that reads problems. It gets a flag for each table option, gathered as `table`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for option in fields(TableOptions):
+            about = option.metadata
+            choice = click.Choice(about["choices"], case_sensitive=False)
+            self.params.append(
+                _TableFlag(
+                    [f"--{option.name.replace('_', '-')}", option.name],
+                    type=choice if about["choices"] else str,
+                    metavar=about["metavar"] or None,
+                    help=about["help"],
+                )
+            )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        given = {option.name: ctx.params.pop(option.name) for option in fields(TableOptions)}
+        ctx.params["table"] = TableOptions(**given)
+        return super().invoke(ctx)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, for_tables in (("Options", False), ("Reading a table", True)):
+            flags = (p for p in self.get_params(ctx) if isinstance(p, _TableFlag) == for_tables)
+            with formatter.section(title):
+                formatter.write_dl([line for p in flags if (line := p.get_help_record(ctx))])
+
+
+def _seconds(ctx: click.Context, flag: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        seconds = math.inf if text.lower() == "none" else float(text)
+    except ValueError:
+        seconds = math.nan
+    if not seconds >= 0:
+        raise click.BadParameter(f"expected seconds, 0 or more, or 'none', found {text!r}")
+    return None if seconds == math.inf else seconds
+
+
+def _some_files(ctx: click.Context, _: click.Parameter, files: tuple[str, ...]) -> tuple[str, ...]:
+    if not files and not ctx.resilient_parsing:
+        ctx.fail("Missing FILE. Name a problem, a table or a folder, or - for standard input.")
+    return files
+
+
+inputs = click.argument("inputs", nargs=-1, metavar="FILE...", callback=_some_files)
+
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, with exact numbers as strings."
+)
+
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How many processes to use.  [default: one for each core]",
+)
+
+canonical = click.option(
+    "--canonical", is_flag=True, help="Among equally good plans, give the same one on every run."
+)
+
+certificate = click.option(
+    "--certificate", metavar="OUT", help="Write the proof, which `cvtp check` replays."
+)
+
+
+def time_limit(subject: str = "each file") -> Callable[[Function], Function]:
+    about = f"Seconds for {subject}, or 'none'. Ctrl-C also ends the search.  [default: 60]"
+    return click.option("--time-limit", default="60", metavar="S", callback=_seconds, help=about)
+
+
+def out(plans: str) -> Callable[[Function], Function]:
+    about = (
+        f"Write a page (.html, .tex, .md), the result (.json, .txt) or {plans} (.csv, .tsv, .xlsx)."
+        " Repeatable. With several inputs, give a folder or put {name} in the path."
+    )
+    return click.option("-o", "--out", multiple=True, metavar="PATH", help=about)
+
+
+def start_rule(about: str) -> Callable[[Function], Function]:
+    from cvtp_exact.tableau import STARTS
+
+    rules = click.Choice(STARTS, case_sensitive=False)
+    about = f"{about} One of {', '.join(STARTS)}."
+    return click.option("--start", type=rules, metavar="RULE", help=about)
+
+
+def reading() -> Callable[[Function], Function]:
+    from cvtp_exact.tableau import READINGS
+
+    about = (
+        "With vehicles, the load that prices an empty cell: the smaller of its two neighbours in"
+        " its loop (the default), the loop's theta, or the least in its row and column."
+    )
+    return click.option("--reading", type=click.Choice(READINGS, case_sensitive=False), help=about)
+
+
+stand_in = click.option(
+    "--stand-in",
+    metavar="LIST",
+    callback=lambda ctx, flag, text: None if text is None else text.split(","),
+    help="A number for M, or one for each vehicle, such as 150,200.  [default: M stays a symbol]",
+)
+
+max_pivots = click.option(
+    "--max-pivots", type=click.IntRange(min=0), metavar="N", help="End a run after so many pivots."
+)
+
+
+def take_given(values: dict[str, Any], *names: str) -> dict[str, Any]:
+    """Remove these flags, and return those that the user gave: the engine knows the defaults."""
+    return {name: value for name in names if (value := values.pop(name)) is not None}

@@ -1,0 +1,141 @@
+"""Which files a call reads and where it writes. An output never replaces an input."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from cvtp_exact.cli import console
+from cvtp_exact.errors import InputError
+from cvtp_exact.files import SUFFIXES, write_atomically
+
+STANDARD_INPUT = "-"
+NAME = "{name}"  # in an output's path, this stands for the input's name
+
+
+def expand(arguments: Sequence[str]) -> list[str]:
+    """The files that the arguments name, each once; a folder stands for the problems in it."""
+    found = [file for a in arguments for file in (_inside(a) if is_folder(a) else [a])]
+    if STANDARD_INPUT in found and console.is_terminal(sys.stdin):
+        end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
+        console.note(f"Paste the table, then press {end} on an empty line.")
+    return list(dict.fromkeys(found))
+
+
+def are_many(arguments: Sequence[str]) -> bool:
+    """Whether the output is a list of results. That depends on the call, not on what it finds."""
+    return len(arguments) > 1 or any(map(is_folder, arguments))
+
+
+def is_folder(argument: str) -> bool:
+    return argument != STANDARD_INPUT and os.path.isdir(argument)
+
+
+def _inside(folder: str) -> list[str]:
+    """A folder that yields nothing stands for itself, so that it fails as one input among many."""
+    with suppress(OSError):
+        paths = [os.path.join(folder, n) for n in sorted(os.listdir(folder)) if _is_problem(n)]
+        return [path for path in paths if not os.path.isdir(path)] or [folder]
+    return [folder]
+
+
+def _is_problem(name: str) -> bool:
+    hidden = name.startswith((".", "~$"))  # Excel keeps a lock file beside an open workbook
+    return not hidden and Path(name).suffix.lower() in SUFFIXES
+
+
+def refuse_folder(source: str) -> None:
+    if is_folder(source):
+        cause = f"expected a folder with files that end in {', '.join(SUFFIXES)}, found none"
+        raise InputError(cause, file=source)
+
+
+def short_names(sources: Sequence[str]) -> dict[str, str]:
+    """A name for each input's outputs. They differ even where the file system ignores case."""
+    stems = {s: "input" if s == STANDARD_INPUT else Path(s).stem for s in sources}
+    uses = Counter(stem.casefold() for stem in stems.values())
+    names: dict[str, str] = {}
+    taken = {stem for stem, count in uses.items() if count == 1}
+    for source, stem in stems.items():
+        name = stem
+        if uses[stem.casefold()] > 1:
+            name = base = stem + Path(source).suffix.replace(".", "-")
+            number = 1
+            while name.casefold() in taken:
+                name = f"{base}-{(number := number + 1)}"
+            taken.add(name.casefold())
+        names[source] = name
+    return names
+
+
+def as_pattern(path: str, flag: str, ending: str, many: bool) -> str:
+    """An output's path, with `NAME` where it depends on the input. A folder gets `ending` files."""
+    if not path or path == STANDARD_INPUT:
+        raise InputError(f"expected the name of a file or folder, found {path!r}", flag)
+    if NAME in path:
+        return path
+    if is_folder(path) or path.endswith(("/", os.sep)) or (many and not Path(path).suffix):
+        return os.path.join(path, NAME + ending)
+    if many:
+        example = Path(path).with_stem(NAME)
+        cause = f"several inputs need a folder, or a pattern such as '{example}', found {path!r}"
+        raise InputError(cause, flag)
+    return path
+
+
+def guard(outputs: Iterable[str | Path], inputs: Iterable[object]) -> None:
+    """Refuse, before any work is done, outputs that would destroy something or cannot be made."""
+    read = {_identity(source) for source in inputs if isinstance(source, str)} - {None}
+    written = set[str]()
+    for output in map(os.fspath, outputs):
+        if _identity(output) in read:
+            raise InputError(
+                "is an input, and is never overwritten; choose another name", file=output
+            )
+        if (real := os.path.normcase(os.path.realpath(output))) in written:
+            raise InputError("is named for two outputs; choose another name", file=output)
+        written.add(real)
+        if obstacle := _obstacle(output):
+            raise InputError(f"cannot be written: {obstacle}", file=output)
+
+
+def guard_folder(folder: str) -> None:
+    """Refuse, before any work is done, a folder that cannot be written into."""
+    obstacle = _obstacle(os.path.join(folder, NAME)) if folder else "it has no name"
+    if obstacle:
+        raise InputError(f"cannot be written: {obstacle}", "--out", folder)
+
+
+def write_folder(
+    folder: str, contents: Mapping[str, str | bytes], inputs: Iterable[object] = ()
+) -> None:
+    """Write files by their relative paths, or none of them if one would replace an input."""
+    targets = {os.path.join(folder, name): content for name, content in contents.items()}
+    guard(targets, inputs)
+    for path, content in targets.items():
+        write_atomically(path, content)
+
+
+def _identity(path: str) -> tuple[int, int] | None:
+    """What makes two names one file, through links and redirected standard input."""
+    with suppress(OSError, ValueError):
+        target = 0 if path == STANDARD_INPUT else path
+        if os.path.isfile(target):
+            status = os.stat(target)
+            return status.st_dev, status.st_ino
+    return None
+
+
+def _obstacle(output: str) -> str | None:
+    if os.path.isdir(output):
+        return "it is a folder"
+    if os.path.exists(output):
+        return None if os.access(output, os.W_OK) else "permission denied"
+    folder = next((p for p in Path(os.path.abspath(output)).parents if os.path.exists(p)), None)
+    if folder is None or not folder.is_dir():
+        return f"{folder or 'its drive'} is not a folder"
+    return None if os.access(folder, os.W_OK) else "permission denied"

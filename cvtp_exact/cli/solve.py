@@ -1,0 +1,69 @@
+"""`cvtp solve`"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import click
+
+from cvtp_exact import files
+from cvtp_exact.api import engines
+from cvtp_exact.api.inputs import single
+from cvtp_exact.cli import flags
+from cvtp_exact.cli.answering import Answer, answer_each
+from cvtp_exact.cli.exits import Exit
+from cvtp_exact.cli.jobs import Watch
+from cvtp_exact.cli.progress import describe
+from cvtp_exact.errors import located
+from cvtp_exact.model import Chain, Problem
+
+
+@click.command(cls=flags.TableCommand)
+@flags.inputs
+@flags.certificate
+@flags.time_limit()
+@click.option(
+    "--plan", help="A feasible plan to improve on: '0 5; 45 0', or a file.", metavar="PLAN"
+)
+@flags.canonical
+@flags.out("the plan")
+@flags.as_json
+@flags.jobs
+def solve(time_limit: float | None, plan: str | None, canonical: bool, **shared: Any) -> Exit:
+    """Find the cheapest plan and prove that none is cheaper, or prove that there is no plan.
+
+    FILE is a problem (TOML, JSON), a table (CSV, TSV, XLSX), a folder of these, or - for standard
+    input. At the time limit or Ctrl-C, the best plan comes with a proved bound and exit code 3.
+
+    \b
+    Examples:
+      cvtp solve table.csv
+      cvtp solve trucks.xlsx --capacities 15,25 --out plan.xlsx
+      cvtp solve problem.toml --certificate proof.cert --time-limit 300
+      cvtp solve problems/ --certificate proofs/ --out 'plans/{name}.csv' --json
+    """
+    engine = partial(_solve, time_limit, plan, canonical, shared["table"])
+    return answer_each(engine, also_read=[plan], **shared)
+
+
+def _solve(
+    time_limit: float | None,
+    plan: str | None,
+    canonical: bool,
+    table: files.TableOptions,
+    problem: Problem | Chain,
+    watch: Watch,
+) -> Answer:
+    with located("--plan"):
+        start = (
+            None
+            if plan is None
+            else files.read_plan(plan, single(problem, "a starting plan"), table, note=watch.remark)
+        )
+    found = engines.solve(
+        problem, time_limit=time_limit, start=start, progress=watch.progress, canonical=canonical
+    )
+    bound = found.bound if found.status == "limit" else None
+    summary = describe(found.status, cost=found.cost, bound=bound)
+    return Answer(found, summary, found.status == "limit", found.certificate)

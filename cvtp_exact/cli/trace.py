@@ -1,0 +1,87 @@
+"""`cvtp trace`"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import click
+
+from cvtp_exact import files
+from cvtp_exact.api import engines
+from cvtp_exact.api.inputs import single
+from cvtp_exact.cli import flags
+from cvtp_exact.cli.answering import Answer, answer_each
+from cvtp_exact.cli.exits import Exit
+from cvtp_exact.cli.jobs import Watch
+from cvtp_exact.errors import located
+from cvtp_exact.model import Chain, Problem
+from cvtp_exact.tableau import choose_method, show_value
+
+
+@click.command(cls=flags.TableCommand)
+@flags.inputs
+@flags.start_rule("The starting rule, north-west by default.")
+@click.option("--plan", help="Start from this basic plan: '0 5; 45 0', or a file.", metavar="PLAN")
+@flags.reading()
+@flags.stand_in
+@flags.max_pivots
+@click.option(
+    "--prove/--no-prove",
+    default=None,
+    help="Set the proved optimum beside the end of the run.  [default: for the bounded tableau]",
+)
+@flags.time_limit("the proof of the optimum")
+@flags.out("the last plan")
+@flags.as_json
+@flags.jobs
+def trace(
+    start: str | None, plan: str | None, prove: bool | None, time_limit: float | None, **rest: Any
+) -> Exit:
+    """Run the published tableau method in exact fractions, and show every step.
+
+    The problem decides the method: varying unit costs for vehicles; the bounded tableau for route
+    bounds, ranges or step charges; otherwise the textbook's u-v method. Stages run one by one.
+    With vehicles or step charges the method can stop above the optimum, and may cycle.
+
+    \b
+    Examples:
+      cvtp trace table.csv --start vogel
+      cvtp trace trucks.toml --reading theta --prove
+      cvtp trace table.csv --out lesson.html --out lesson.tex
+    """
+    if start and plan is not None:
+        raise click.UsageError("--start and --plan both give the first plan; use one of them.")
+    choices = flags.take_given(rest, "reading", "stand_in", "max_pivots")
+    choices |= {"start": start} if start else {}
+    engine = partial(_trace, choices, plan, prove, time_limit, rest["table"])
+    return answer_each(engine, also_read=[plan], **rest)
+
+
+def _trace(
+    choices: dict[str, Any],
+    plan: str | None,
+    prove: bool | None,
+    time_limit: float | None,
+    table: files.TableOptions,
+    problem: Problem | Chain,
+    watch: Watch,
+) -> Answer:
+    if plan is not None:
+        with located("--plan"):
+            choices = {
+                **choices,
+                "start": files.read_plan(
+                    plan, single(problem, "a starting plan"), table, note=watch.remark
+                ),
+            }
+    run = engines.trace(problem, **choices)
+    summary = run.outcome if run.cost is None else f"{run.outcome}, cost {show_value(run.cost)}"
+    if prove is None:
+        stages = problem.stages if isinstance(problem, Chain) else [problem]
+        prove = "bounded" in map(choose_method, stages)
+    if not prove:
+        return Answer(run, summary, run.outcome == "limit")
+    optimum = engines.solve(problem, time_limit=time_limit, progress=watch.progress, canonical=True)
+    cut_short = "limit" in (run.outcome, optimum.status)
+    return Answer(run, summary, cut_short, beside={"optimum": optimum})

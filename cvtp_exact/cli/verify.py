@@ -1,0 +1,150 @@
+"""`cvtp verify`"""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import click
+
+from cvtp_exact import audit, files, report
+from cvtp_exact.api import engines
+from cvtp_exact.cli import console, flags, paths
+from cvtp_exact.cli.exits import Exit, Failure, gravest
+from cvtp_exact.cli.jobs import Watch, run_all
+from cvtp_exact.errors import InputError, located
+from cvtp_exact.model import Claim, Problem
+
+
+@click.command(cls=flags.TableCommand)
+@click.argument("cases", nargs=-1, metavar="[CASE]...")
+@click.option("-o", "--out", metavar="DIR", help="Write an index, the reports and their proofs.")
+@click.option("--strict", is_flag=True, help="Exit with code 1 if a claim is wrong or inherited.")
+@click.option("--cost", metavar="NUMBER", help="Judge this claimed cost.")
+@click.option("--plan", metavar="PLAN", help="Judge this claimed plan: '0 5; 45 0', or a file.")
+@click.option(
+    "--optimal/--no-optimal", default=None, help="Whether the answer is said to be optimal."
+)
+@click.option("--full", is_flag=True, help="Print each whole report, not the summary.")
+@click.option(
+    "--list", "list_only", is_flag=True, help="List the bundled cases, and judge nothing."
+)
+@flags.time_limit("the proofs of each case")
+@flags.as_json
+@flags.jobs
+def verify(
+    cases: Sequence[str],
+    out: str | None,
+    strict: bool,
+    full: bool,
+    list_only: bool,
+    time_limit: float | None,
+    as_json: bool,
+    jobs: int | None,
+    table: files.TableOptions,
+    **claimed: Any,
+) -> Exit:
+    """Judge every printed number of a paper, or someone's answer to a problem.
+
+    CASE is the name of a bundled paper, a case file, a problem or table with a claim (in the file,
+    or by --cost and --plan), a folder of these, or - for standard input. With none, all the bundled
+    papers are audited. Each verdict is confirmed, rounded, inherited, wrong or undecided.
+
+    \b
+    Examples:
+      cvtp verify
+      cvtp verify das-2016 --out reports
+      cvtp verify my-paper.toml --strict
+      cvtp verify table.csv --cost 930 --plan '0 5 30 0; 45 0 0 5; 0 15 0 25'
+    """
+    if list_only:
+        return _list_bundled(as_json)
+    claim = flags.take_given(claimed, "cost", "plan", "optimal")
+    if claim and not cases:
+        raise click.UsageError("A claim needs its problem: name a file, or - for standard input.")
+    sources = _sources(cases)
+    read = [*sources, table.supply, table.demand, claim.get("plan")]
+    if out is not None:
+        paths.guard_folder(out)
+    job = _Job(table, claim, time_limit, paths.short_names(sources))
+    results = list(run_all(job, sources, jobs))
+    failures = [result for result in results if isinstance(result, Failure)]
+    audits = [result for result in results if not isinstance(result, Failure)]
+    if out is not None and audits:
+        failures += _write(audits, out, read)
+    _print(audits, failures, as_json, full)
+    codes = [failure.code for failure in failures]
+    codes += [Exit.LIMIT for found in audits if found.timed_out]
+    codes += [Exit.REJECTED for found in audits if strict and found.has_errors]
+    return gravest(codes)
+
+
+def _sources(cases: Sequence[str]) -> list[str]:
+    """A bundled name wins over a folder of that name, which `--out .` would have made."""
+    bundled = audit.bundled_cases()
+    found = ([case] if case in bundled else paths.expand([case]) for case in cases or bundled)
+    return list(dict.fromkeys(source for group in found for source in group))
+
+
+def _list_bundled(as_json: bool) -> Exit:
+    titles = {name: audit.bundled_case(name).title for name in audit.bundled_cases()}
+    if as_json:
+        console.say_json({"cases": [{"name": n, "title": title} for n, title in titles.items()]})
+    else:
+        console.say_columns(titles)
+    return Exit.DONE
+
+
+@dataclass(frozen=True)
+class _Job:
+    table: files.TableOptions
+    claim: Mapping[str, Any]
+    time_limit: float | None
+    names: Mapping[str, str]
+
+    def __call__(self, source: str, watch: Watch) -> audit.Audit:
+        if source not in audit.bundled_cases():
+            paths.refuse_folder(source)
+        subject = engines.read_case(source, self.table, watch.remark)
+        if self.claim:
+            if not isinstance(subject, Problem):
+                raise InputError("--cost, --plan and --optimal are for a problem, found a case")
+            subject = self._with_claim(subject, watch)
+        return engines.judge(subject, self.names[source], self.time_limit, watch.progress)
+
+    def _with_claim(self, problem: Problem, watch: Watch) -> Problem:
+        """The flags replace the same parts of a claim in the file."""
+        parts = dict(self.claim)
+        if "plan" in parts:
+            with located("--plan"):
+                parts["plan"] = files.read_plan(
+                    parts["plan"], problem, self.table, note=watch.remark
+                )
+        return replace(problem, claim=replace(problem.claim or Claim(), **parts))
+
+
+def _write(audits: Sequence[audit.Audit], folder: str, read: Sequence[object]) -> list[Failure]:
+    try:
+        paths.write_folder(folder, report.audit_files(audits), read)
+    except InputError as error:
+        return [Failure.of(error)]
+    console.note(f"Wrote the reports; open {os.path.join(folder, 'index.html')}")
+    return []
+
+
+def _print(
+    audits: Sequence[audit.Audit], failures: Sequence[Failure], as_json: bool, full: bool
+) -> None:
+    if as_json:
+        cases = [report.as_json(found) for found in audits]
+        claims = [claim for case in cases for claim in case.pop("claims")]
+        errors = [failure.to_json()["error"] for failure in failures]
+        console.say_json({"claims": claims, "cases": cases, "errors": errors})
+    elif audits:
+        for page in map(report.document, audits) if full else [report.audit_summary(audits)]:
+            console.say(report.terminal_text(page, sys.stdout))
+    for failure in failures:
+        console.note(f"error: {failure}")
