@@ -27,6 +27,13 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Recap:
+    """The answer once more, for the terminal only, where the top of a long text scrolls away."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
 class Item:
     """An entry of a list, with its own label in place of a bullet if it has one."""
 
@@ -134,7 +141,7 @@ class Aside:
 
 
 Block: TypeAlias = (
-    Heading | Paragraph | Items | Command | Table | Tableau | Stepper | Aside | Plot | Flow
+    Heading | Paragraph | Recap | Items | Command | Table | Tableau | Stepper | Aside | Plot | Flow
 )
 
 

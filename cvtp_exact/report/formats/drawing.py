@@ -23,7 +23,7 @@ INKS = {
     **{"grey": "5B6575", "ink": "1C2330", "rule": "E3E7EC"},
 }
 WIDTH = 500
-_LETTER, _LINE = 7, 15  # about the room that a label's letter and its line take
+_LETTER, _LINE = 8, 15  # about the room that a label's letter and its line take
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _draw_plot(plot: Plot) -> Drawing:
     across = [
         point.x for series in plot.series if series.line != "level" for point in series.points
     ]
-    digits = len(_tick_label(math.ceil(max(map(abs, across)))))
+    digits = len(_tick_label(math.ceil(max(max(across), -min(across)))))
     x = _Axis(_ticks(across, max(1, min(7, 36 // digits))), left + 14, WIDTH - 18 - 3 * digits)
     drawing = Drawing(bottom + 44)
     for tick in y.ticks:
@@ -138,7 +138,8 @@ def _draw_plot(plot: Plot) -> Drawing:
     for series in plot.series:
         for point in series.points:
             _add_point_label(drawing, (x(point.x), y(point.y)), point.label, series.ink)
-    _add_legend(drawing, plot.series, left)
+    if len(plot.series) > 1:
+        _add_legend(drawing, plot.series, left)
     return drawing
 
 
@@ -185,7 +186,7 @@ def _overlap(first: tuple[Spot, Spot], second: tuple[Spot, Spot]) -> bool:
 def _add_legend(drawing: Drawing, every: Sequence[Series], left: int) -> None:
     x, named = WIDTH, [series for series in every if series.name]
     for series in named:
-        name = _short(series.name, 56)
+        name = _short(series.name, 52)
         width = 44 + _LETTER * len(name)
         if x + width > WIDTH:
             x, drawing.height = left, drawing.height + 20

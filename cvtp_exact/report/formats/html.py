@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from cvtp_exact.model import Cell
 from cvtp_exact.report.blocks import Document, Table, Tableau
-from cvtp_exact.report.formats.spans import FRACTION, Plain, plain
+from cvtp_exact.report.formats.spans import FRACTION, INSIDE_A_PAIR, Plain, plain
 from cvtp_exact.report.formats.svg import to_svg
 from cvtp_exact.report.formats.templating import address, environment
 from cvtp_exact.report.text import SIGNS, Symbol
@@ -22,10 +22,10 @@ _PROSE = 45  # characters in an entry, past which a phone shows its table as a l
 
 class _Html(Plain):
     def words(self, text: str) -> str:
-        return escape(text)
+        return INSIDE_A_PAIR.sub("\N{NO-BREAK SPACE}", escape(text))
 
     def number(self, written: str) -> str:
-        return FRACTION.sub(_STACKED, escape(written).replace("-", "−"))
+        return FRACTION.sub(_STACKED, self.words(written.replace("-", "−")))
 
     def symbol(self, symbol: Symbol) -> str:
         above = symbol.above and f"<sup>{self(symbol.above)}</sup>"

@@ -14,8 +14,10 @@ from cvtp_exact.report.formats.templating import environment
 from cvtp_exact.report.formats.tex_text import tex
 from cvtp_exact.report.text import SIGNS, Code
 
-_LINE = 104  # about the characters that a table's line holds
+_LINE = 100  # about the characters that a table's line holds
+_GAP = 3  # and that the space between two columns takes
 _NARROWEST = 12
+_FEW_ROWS = 20
 
 
 def to_latex(document: Document) -> str:
@@ -24,18 +26,27 @@ def to_latex(document: Document) -> str:
 
 def _widths(table: Table) -> list[int]:
     columns = zip(table.header, *table.rows, strict=True)
-    return [max(len(plain(entry)) for entry in column) + 3 for column in columns]
+    return [max(len(plain(entry)) for entry in column) + 1 + _GAP for column in columns]
 
 
-def _columns(table: Table) -> str | None:
-    """Column types under which the table fits the line, or None if it has to be scaled down."""
-    widths = _widths(table)
-    for most in range(min(max(widths), _LINE), _NARROWEST, -1):
-        pairs = list(zip(table.aligns, widths, strict=True))
-        if sum(min(width, most) if align == "l" else width for align, width in pairs) <= _LINE:
-            wrapped = rf"L{{0.{100 * (most - 3) // _LINE:02}}}"
-            return "".join(wrapped if a == "l" and width > most else a for a, width in pairs)
-    return None
+def _layout(table: Table) -> tuple[str, bool]:
+    """The column types, and whether the table may run over pages rather than be scaled to fit.
+
+    One that runs over pages has every width fixed, so that a single run of LaTeX lines it up.
+    """
+    pairs = list(zip(table.aligns, _widths(table), strict=True))
+    if len(table.rows) <= _FEW_ROWS and sum(width for _, width in pairs) <= _LINE:
+        return table.aligns, False
+    for most in range(_LINE, _NARROWEST, -1):
+        widths = [min(width, most) if align == "l" else width for align, width in pairs]
+        if sum(widths) <= _LINE:
+            break
+    if sum(widths) > _LINE and len(table.rows) <= _FEW_ROWS:
+        return table.aligns, False
+    line = max(_LINE, sum(widths))
+    shares = (max(1, 100 * (width - _GAP) // line) for width in widths)
+    columns = zip(table.aligns.upper(), shares, strict=True)
+    return "".join(f"{align}{{0.{share:02}}}" for align, share in columns), True
 
 
 def _path(spots: Sequence[Spot], between: str = " -- ") -> str:
@@ -52,7 +63,7 @@ def _template() -> Template:
     filters = {
         "text": tex,
         "code": lambda line: tex(Code(line)),
-        "columns": _columns,
+        "layout": _layout,
         "draw": draw,
         "outline": outline,
         "path": _path,

@@ -49,25 +49,25 @@ class _Markdown(Plain):
 _say = _Markdown()
 
 
-def to_markdown(document: Document, stem: str | None = None) -> str:
-    """Charts are the files that `chart_files` gives for this stem; without one, they are inline."""
+def to_markdown(document: Document, prefix: str | None = None) -> str:
+    """Charts are the files that `chart_files` gives for this prefix, or else are inline."""
 
     def source(chart: Plot | Flow) -> str:
-        if stem is not None:
-            return quote(_file_name(stem, chart))
+        if prefix is not None:
+            return quote(_file_name(prefix, chart))
         return f"data:image/svg+xml;base64,{b64encode(to_svg(chart).encode()).decode()}"
 
     page = _template().render(document=document, source=source)
     return re.sub(r"\n{3,}", "\n\n", page).rstrip() + "\n"
 
 
-def chart_files(document: Document, stem: str) -> dict[str, str]:
+def chart_files(document: Document, prefix: str) -> dict[str, str]:
     charts = (block for block in walk(document.blocks) if isinstance(block, Plot | Flow))
-    return {_file_name(stem, chart): to_svg(chart) for chart in charts}
+    return {_file_name(prefix, chart): to_svg(chart) for chart in charts}
 
 
-def _file_name(stem: str, chart: Plot | Flow) -> str:
-    return f"{stem}-{chart.name}.svg"
+def _file_name(prefix: str, chart: Plot | Flow) -> str:
+    return f"{prefix}{chart.name}.svg"
 
 
 def _line(text: Text) -> str:

@@ -22,6 +22,7 @@ from cvtp_exact.report.text import (
 )
 
 FRACTION = re.compile(r"([0-9]+(?:\.[0-9]+)?)/([0-9]+(?:\.[0-9]+)?)")
+INSIDE_A_PAIR = re.compile(r"(?<=[0-9],) (?=[-0-9./]+\))")  # where no line breaks: (2, 3)
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of Persian and Indic names
 
 

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-
-from tabulate import tabulate
-from wcwidth import wcswidth
 
 from cvtp_exact.report.blocks import (
     Block,
@@ -16,10 +12,12 @@ from cvtp_exact.report.blocks import (
     Heading,
     Items,
     Paragraph,
+    Recap,
     Stepper,
     Table,
     Tableau,
 )
+from cvtp_exact.report.formats.columns import Rows, boxed, fit, ruled, width_of, wrap
 from cvtp_exact.report.formats.spans import Plain
 from cvtp_exact.report.text import Text
 
@@ -30,9 +28,6 @@ _ASCII = {
     **{"‘": "'", "’": "'", "′": "'", "“": '"', "”": '"', "§": "S", "‡": "++"},
 }
 _COLOURS = {"confirmed": 32, "rounded": 36, "inherited": 33, "wrong": 31, "undecided": 35}
-_STYLE = re.compile(r"\x1b\[[0-9]+m")
-_ALIGNS = {"l": "left", "c": "center", "r": "right"}
-_NARROWEST = 14  # a column of words is not wrapped any tighter
 
 
 class _Console(Plain):
@@ -82,7 +77,7 @@ class _Page:
             match block:
                 case Heading():
                     yield self.heading(block.text, block.level)
-                case Paragraph():
+                case Paragraph() | Recap():
                     yield self.wrapped(self.say(block.text))
                 case Items():
                     yield self.items(block)
@@ -98,104 +93,57 @@ class _Page:
                         yield from self.blocks(step.blocks)
 
     def wrapped(self, text: str) -> str:
-        return "\n".join(_wrap(text, self.width))
+        return "\n".join(wrap(text, self.width))
 
     def heading(self, text: Text, level: int) -> str:
         title = self.wrapped(self.say.strong(self.say(text)))
-        return title if level > 2 else f"{title}\n{'=-'[level - 1] * _width(title)}"
+        return title if level > 2 else f"{title}\n{'=-'[level - 1] * width_of(title)}"
 
     def captioned(self, caption: Text, body: str) -> str:
         return f"{self.wrapped(self.say(caption))}\n{body}" if caption else body
 
     def items(self, block: Items) -> str:
         labels = [self.say(item.label or "-") for item in block.items]
-        indent = max(map(_width, labels), default=0) + 3
+        indent = max(map(width_of, labels), default=0) + 3
         return "\n".join(
-            f"  {label}{' ' * (indent - 2 - _width(label))}"
-            + f"\n{' ' * indent}".join(_wrap(self.say(item.text), self.width - indent))
+            f"  {label}{' ' * (indent - 2 - width_of(label))}"
+            + f"\n{' ' * indent}".join(wrap(self.say(item.text), self.width - indent))
             for label, item in zip(labels, block.items, strict=True)
         )
 
     def table(self, table: Table) -> str:
         rows = [[self.say(entry) for entry in row] for row in (table.header, *table.rows)]
-        return self.laid_out(rows, table.aligns, "simple", gap=2)
+        aligns = table.aligns
+        panels = fit(rows, aligns, self.width + 2, gap=2)
+        return "\n\n".join(ruled(part, [aligns[k] for k in columns]) for columns, part in panels)
 
     def tableau(self, tableau: Tableau) -> str:
+        """A grid with room to breathe if that fits the width, and otherwise a tight one."""
+        for tight in (False, True):
+            rows, gap = self.grid_rows(tableau, tight), 1 if tight else 3
+            panels = fit(rows, "l".ljust(len(rows[0]), "c"), self.width - 1, gap)
+            if len(panels) == 1:
+                break
+        return "\n\n".join(boxed(part, gap, self.say.has("┼")) for _, part in panels)
+
+    def grid_rows(self, tableau: Tableau, tight: bool) -> Rows:
         say, right = self.say, tableau.right
         rows = [["", *map(say, tableau.destinations), *(say(margin.name) for margin in right)]]
         for i, origin in enumerate(tableau.origins):
-            boxes = (self.box(tableau, i, j) for j in range(len(tableau.destinations)))
+            boxes = (self.box(tableau, i, j, tight) for j in range(len(tableau.destinations)))
             rows.append([say(origin), *boxes, *(say(margin.entries[i]) for margin in right)])
         rows += [[say(m.name), *map(say, m.entries), *[""] * len(right)] for m in tableau.below]
-        style = "simple_grid" if say.has("┼") else "grid"
-        return self.laid_out(rows, "l".ljust(len(rows[0]), "c"), style, gap=3)
+        return rows
 
-    def box(self, tableau: Tableau, i: int, j: int) -> str:
-        box, sign = tableau.boxes[i][j], tableau.sign(i, j).replace("−", "-")
+    def box(self, tableau: Tableau, i: int, j: int, tight: bool) -> str:
+        box, sign, role = tableau.boxes[i][j], tableau.sign(i, j), tableau.role(i, j)
         load = self.say.strong(f"[{self.say(box.load)}]") if box.basic else self.say(box.load)
-        top = " ".join(filter(None, [load, sign and f"({sign})", tableau.role(i, j)]))
-        loaded = any(other.load != "" or other.basic for other in tableau.boxes[i])
-        return "\n".join([*([top] if top or loaded else []), *map(self.say, box.lines)])
-
-    def laid_out(self, rows: list[list[str]], aligns: str, style: str, gap: int) -> str:
-        """Wrap the columns of words until the table fits; failing that, cut it into panels."""
-        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-        room = self.width - gap * len(widths) + (2 if style == "simple" else -1)
-        fitted = _narrowed(widths, aligns, room)
-        rows = [["\n".join(_wrap(*pair)) for pair in zip(row, fitted, strict=True)] for row in rows]
-        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-        panels = [range(len(widths))] if sum(widths) <= room else _panels(widths, self.width, gap)
-        return "\n\n".join(
-            _tabulated([[row[k] for k in panel] for row in rows], [aligns[k] for k in panel], style)
-            for panel in panels
-        )
-
-
-def _tabulated(rows: list[list[str]], aligns: list[str], style: str) -> str:
-    """The header goes in as a row, since tabulate pads a real one by two columns."""
-    named = [_ALIGNS[letter] for letter in aligns]
-    lines = tabulate(
-        rows, tablefmt=style, colalign=named, disable_numparse=True, preserve_whitespace=True
-    ).split("\n")
-    if style == "simple":
-        height = max(entry.count("\n") for entry in rows[0]) + 1
-        lines = [*lines[1 : 1 + height], lines[0], *lines[1 + height : -1]]
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def _narrowed(widths: list[int], aligns: str, room: int) -> list[int]:
-    """The widths with the widest columns of words cut down alike, as little as will do."""
-    fitted = widths
-    for most in range(min(max(widths), room), _NARROWEST - 1, -1):
-        fitted = [min(w, most) if a == "l" else w for w, a in zip(widths, aligns, strict=True)]
-        if sum(fitted) <= room:
-            break
-    return fitted
-
-
-def _panels(widths: list[int], width: int, gap: int) -> Sequence[Sequence[int]]:
-    """Runs of columns that fit the width, each led by the column that names the rows."""
-    panels = [[0]]
-    for k in range(1, len(widths)):
-        if len(panels[-1]) > 1 and sum(widths[c] + gap for c in (*panels[-1], k)) >= width:
-            panels.append([0])
-        panels[-1].append(k)
-    return panels
-
-
-def _width(text: str) -> int:
-    lines = _STYLE.sub("", text).split("\n")
-    return max(len(line) if line.isascii() else wcswidth(line) for line in lines)
-
-
-def _wrap(text: str, width: int) -> list[str]:
-    """Break at spaces, but not inside a pair such as (2, 3); a long word stays whole."""
-    if _width(text) <= width:
-        return [text]
-    lines: list[str] = []
-    for word in re.split(r" (?![-0-9./]+\))", text):
-        if lines and _width(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
+        top = [load, sign and f"({sign.replace('−', '-')})"]
+        lines = [self.say(line) for line in box.lines]
+        if tight:
+            lines = [line.replace(" = ", "=") for line in (*lines, role) if line]
         else:
-            lines.append(word)
-    return lines
+            top.append(role)
+        if any(top) or any(other.load != "" for other in tableau.boxes[i]):
+            lines.insert(0, " ".join(filter(None, top)))
+        return "\n".join(lines)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import cache
 
-from cvtp_exact.report.formats.spans import FRACTION, Plain
+from cvtp_exact.report.formats.spans import FRACTION, INSIDE_A_PAIR, Plain
 from cvtp_exact.report.text import Symbol
 
 _TEXT = {
@@ -48,7 +48,7 @@ def _character(character: str) -> str:
         return f"${_MATH[character]}$"
     if character in _TEXT or character.isascii():
         return _TEXT.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and base.isalpha() and set(marks) <= _ACCENTS.keys():
         for mark in marks:
             base = f"\\{_ACCENTS[mark]}{{{base}}}"
@@ -60,6 +60,7 @@ def _character(character: str) -> str:
 
 class Tex(Plain):
     def words(self, text: str) -> str:
+        text = INSIDE_A_PAIR.sub("\N{NO-BREAK SPACE}", text)
         runs = _LIGATURE.split(unicodedata.normalize("NFC", text))
         return "{}".join("".join(map(_character, run)) for run in runs)
 

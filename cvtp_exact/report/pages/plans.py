@@ -118,7 +118,7 @@ def remainders(problem: Problem, plan: Plan) -> Iterator[Block]:
 def _where_nonzero(what: str, names: Sequence[str], values: Sequence[Exact]) -> Iterator[Block]:
     found = [f"{show_decimal(x)} at {name}" for name, x in zip(names, values, strict=True) if x]
     if found:
-        total = ["; ", amount(tidy(sum(values))), " in all"] if len(found) > 1 else ""
+        total: Text = ["; ", amount(tidy(sum(values))), " in all"] if len(found) > 1 else ""
         yield Paragraph([f"{what}: ", some(found), total, "."])
 
 

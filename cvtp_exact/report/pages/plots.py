@@ -8,6 +8,7 @@ from typing import Protocol, TypeAlias
 from cvtp_exact.exact import Exact, common_divisor, show, show_decimal
 from cvtp_exact.model import Chain, Plan, Problem, cheapest_trips, plan_cost
 from cvtp_exact.report.charts import Flow, Ink, Plot, Point, Series, Shape
+from cvtp_exact.report.pages.plans import noun
 
 Pair: TypeAlias = tuple[Exact, Exact]
 
@@ -67,7 +68,7 @@ def pivot_plot(
     caption: str,
     runs: Sequence[tuple[str, Sequence[Exact | None]]],
     optimum: Exact | None,
-    noun: str = "cost",
+    measure: str = "cost",
 ) -> Plot:
     """Each named run's cost by pivot. A cost of None, which holds M, is left out."""
     series = []
@@ -84,7 +85,7 @@ def pivot_plot(
     if optimum is not None:
         proved = f"Proved optimum, {show_decimal(optimum)}"
         series.append(Series(proved, [Point(0, optimum)], "level", ink="green"))
-    return Plot(name, caption, "Pivots made", noun.title(), series)
+    return Plot(name, caption, "Pivots made", measure.title(), series)
 
 
 def membership_plot(name: str, caption: str, every: Sequence[Membership], level: Exact) -> Plot:
@@ -136,7 +137,7 @@ def flow_chart(name: str, caption: str, chain: Chain, plans: Sequence[Plan]) -> 
     if len(places) > 7 or max(map(len, places)) > 12:
         return []
     labels = [
-        f"Stage {k}: {show_decimal(plan_cost(stage, plan))}"
-        for k, (stage, plan) in enumerate(zip(chain.stages, plans, strict=True), 1)
+        f"{noun(stage).title()} {show_decimal(plan_cost(stage, plan))}"
+        for stage, plan in zip(chain.stages, plans, strict=True)
     ]
     return [Flow(name, caption, places, [plan.quantities for plan in plans], labels)]

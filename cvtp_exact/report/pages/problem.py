@@ -65,7 +65,7 @@ def data_blocks(problem: Problem) -> Iterator[Block]:
         yield Tableau(problem.origins, problem.destinations, boxes, right, below, caption=caption)
     for name, steps in zip(problem.origins, problem.origin_steps, strict=True):
         if steps:
-            charges = ([amount(s.cost), " above ", amount(s.above), " units"] for s in steps)
+            charges = ((amount(s.cost), " above ", amount(s.above), " units") for s in steps)
             yield Paragraph([f"{name} pays ", listed(charges), "."], "note")
 
 

@@ -19,7 +19,7 @@ def document(proved: Proved, problem: Problem | Chain | None = None) -> Document
         rows = [[amount(pair.cost or 0), amount(pair.time or 0)] for pair in proved.parts]
         blocks.append(Table([what.title(), "Time"], rows, "r"))
     elif proved.parts:
-        stages = [[k, _claim(stage, what)] for k, stage in enumerate(proved.parts, 1)]
+        stages = [(k, _claim(stage, what)) for k, stage in enumerate(proved.parts, 1)]
         blocks.append(Table(["Stage", "Claim"], stages, "rl"))
     return Document("The certificate is valid", blocks)
 
@@ -36,7 +36,7 @@ def _claim(proved: Proved, what: str) -> Text:
     if proved.claim == "optimal":
         return [f"It proves that the optimal {what} is ", amount(proved.bound), "."]
     beats = {"cost": "costs less", "profit": "earns more"}.get(what, "is better")
-    plan = "" if proved.cost is None else [f", and holds a plan of {what} ", amount(proved.cost)]
+    plan = "" if proved.cost is None else (f", and holds a plan of {what} ", amount(proved.cost))
     return [f"It proves that no plan {beats} than ", amount(proved.bound), plan, "."]
 
 

@@ -81,7 +81,7 @@ def _potentials(problem: Problem, prices: Prices) -> Iterator[Block]:
     blank: list[Text] = ["", ""]
     sides = side(problem.origins, prices.u), side(problem.destinations, prices.v)
     rows = [[*left, *right] for left, right in zip_longest(*sides, fillvalue=blank)]
-    header = ["Origin", Symbol("u"), "Destination", Symbol("v")]
+    header = ("Origin", Symbol("u"), "Destination", Symbol("v"))
     yield Table(header, rows, "lrlr", "The potentials that prove it")
 
 

@@ -7,17 +7,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from cvtp_exact import report
-from cvtp_exact.exact import Exact, show
+from cvtp_exact.exact import show
 from cvtp_exact.model import Chain, Plan
 from cvtp_exact.objectives.stages import ChainTrace
-from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Table
+from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Recap, Table
 from cvtp_exact.report.charts import Plot
 from cvtp_exact.report.pages import plans, solution, trace
 from cvtp_exact.report.pages.plots import flow_chart
 from cvtp_exact.report.pages.problem import data_aside, stage_name
 from cvtp_exact.report.pages.tableaux import value_text
 from cvtp_exact.report.text import Strong, Text, amount, counted
-from cvtp_exact.tableau import show_value
+from cvtp_exact.tableau import Value, show_value
 
 if TYPE_CHECKING:
     from cvtp_exact.search.solution import ChainSolution, Solution
@@ -45,8 +45,8 @@ def _solved(found: ChainSolution) -> Iterator[Block]:
         yield data_aside(stage.problem, "This stage's data")
 
 
-def _figure(value: Exact | None) -> Text:
-    return "none" if value is None else amount(value)
+def _figure(value: Value | None) -> Text:
+    return "none" if value is None else value_text(value)
 
 
 def _flows(chain: Chain, found: Sequence[Plan]) -> Sequence[Block]:
@@ -60,11 +60,14 @@ def _optima(run: ChainTrace, optimum: ChainSolution | None) -> Sequence[Solution
 
 def _traced(run: ChainTrace, optimum: ChainSolution | None) -> Iterator[Block]:
     noun = plans.noun(run.chain.stages[0])
-    total = Strong([f"a total {noun} of ", value_text(run.cost)])
-    sentence = ["Stage by stage, the method's last plans have ", total, ". "]
-    yield Paragraph([sentence, trace.proved_text(optimum)], "plain")
+    total = Strong([f"a total {noun} of ", _figure(run.cost)])
+    sentence: Text = ["Stage by stage, the method's last plans have ", total, ". "]
+    if run.cost is None:
+        sentence = "The method finds no plan for one of the stages. "
+    answer = [sentence, trace.proved_text(optimum)]
+    yield Paragraph(answer, "plain")
     rows = [
-        [stage_name(k, stage.problem), stage.outcome, len(stage.steps) - 1, value_text(stage.cost)]
+        [stage_name(k, stage.problem), stage.outcome, len(stage.steps[1:]), _figure(stage.cost)]
         for k, stage in enumerate(run.stages)
     ]
     yield Table(["Stage", "Outcome", "Pivots", noun.title()], rows, "llr")
@@ -74,10 +77,11 @@ def _traced(run: ChainTrace, optimum: ChainSolution | None) -> Iterator[Block]:
     ]
     if depots:
         yield Table(["Depot", "After stage", "Arrives", "Leaves", "Balances"], depots)
-    yield from _flows(run.chain, [stage.plan for stage in run.stages])
+    yield from _flows(run.chain, [stage.plan for stage in run.stages if stage.plan])
     for k, (stage, best) in enumerate(zip(run.stages, _optima(run, optimum), strict=True)):
         yield Heading(stage_name(k, stage.problem))
         yield from nested(report.document(stage, optimum=best), str(k + 1))
+    yield Recap(answer)
 
 
 def nested(inner: Document, tag: str) -> Iterator[Block]:
@@ -104,7 +108,7 @@ def as_json(
     ]
     return {
         "outcome": result.outcome,
-        "cost": show_value(result.cost),
+        "cost": None if result.cost is None else show_value(result.cost),
         "stages": [report.as_json(stage, optimum=best) for stage, best in pairs],
         "depots": depots,
         **trace.optimum_json(optimum),

@@ -65,8 +65,8 @@ def drawn(step: method.Tableau) -> Tableau:
         price = step.prices[i][j]
         lines: list[Text] = [[Symbol("c"), " = ", written(price.unit)]]
         if price.load and price.trips:
-            trips = joined(plans.trips_text(table.problem, price.trips), " + ")
-            lines = [[Symbol("c"), " = ", Number(str(price))], Quiet(trips)]
+            trips = plans.trips_text(table.problem, price.trips)
+            lines = [[Symbol("c"), " = ", Number(str(price))], *map(Quiet, trips)]
         if (i, j) in loads:
             return Box(amount(loads[i, j]), lines, basic=True)
         evaluation: Text = [Symbol("d"), " = ", written(evaluations[i, j])]

@@ -13,6 +13,7 @@ from cvtp_exact.report.blocks import (
     Document,
     Heading,
     Paragraph,
+    Recap,
     Step,
     Stepper,
     Table,
@@ -45,16 +46,17 @@ _MOST_DRAWN = 20_000  # cells, over all the tableaux of a run
 
 def document(trace: Trace, optimum: Answer | None = None) -> Document:
     problem = trace.problem
+    answer = [outcome_text(trace), " ", _standing(trace, optimum)]
     blocks = [
-        Paragraph([outcome_text(trace), " ", _standing(trace, optimum)], "plain"),
+        Aside([Paragraph(answer, "plain")]),
         *run_blocks(trace),
         Heading("Result"),
         *result_blocks(trace, optimum),
+        Recap(answer),
         data_aside(problem),
     ]
-    method = "u-v method with varying unit costs" if trace.table.varies else "u-v method"
-    title = f"{problem.title}: the {method}" if problem.title else f"The {method}"
-    return Document(title, blocks, size(problem))
+    varying = "; unit costs vary with the load" if trace.table.varies else ""
+    return Document(plans.titled("the u-v method", problem.title), blocks, [size(problem), varying])
 
 
 def outcome_text(trace: Trace) -> Text:
@@ -62,7 +64,8 @@ def outcome_text(trace: Trace) -> Text:
     pivots, noun = counted(len(trace.steps) - 1, "pivot"), plans.noun(trace.problem)
     if trace.outcome == "stopped":
         end = Strong([f"stops at {noun} ", value_text(trace.cost)])
-        return [f"From {start}, the method ", end, f" after {pivots}."]
+        when = f" after {pivots}." if len(trace.steps) > 1 else " without a pivot."
+        return [f"From {start}, the method ", end, when]
     best = [f" The best plan that it meets has {noun} ", value_text(trace.best.cost), "."]
     if trace.outcome == "limit":
         return [f"From {start}, the method ", Strong("has not ended"), f" after {pivots}.", best]
@@ -95,21 +98,22 @@ def against_optimum(problem: Problem, cost: Value, optimum: Answer | None) -> Te
         return proved_text(optimum)
     if cost == optimum.cost:
         return "Its last plan reaches the proved optimum."
-    off = abs(cost - (optimum.cost or 0))
-    share = f" ({plans.percent(ratio(off, abs(optimum.cost)))})" if optimum.cost else ""
+    best = optimum.cost or 0
+    off = problem.sign * (cost - best)
+    share = f" ({plans.percent(ratio(off, max(best, -best)))})" if best else ""
     side = "below" if problem.sense == "max" else "above"
     return [proved_text(optimum), " The method ends ", amount(off), f"{share} {side} it."]
 
 
-def run_blocks(trace: Trace) -> Iterator[Block]:
-    """The start and the tableaux; for a vast run, a list of its pivots."""
+def run_blocks(trace: Trace, explained: bool = True) -> Iterator[Block]:
+    """The start and the tableaux, `explained` with a key; for a vast run, a list of its pivots."""
     table, steps = trace.table, trace.steps
     cells = table.shape[0] * table.shape[1]
-    if table.dummy:
+    if table.dummy and explained:
         lacking = "demand" if table.dummy == "column" else "supply"
-        excess = amount(abs(trace.problem.surplus))
+        excess = amount(max(trace.problem.surplus, -trace.problem.surplus))
         yield Paragraph([f"A dummy {table.dummy} makes up the {lacking} by ", excess, " units."])
-    if table.varies:
+    if table.varies and explained:
         yield Paragraph(f"An empty cell is priced at {_READINGS[trace.reading]}.")
     if cells > _MOST_CELLS or cells * len(steps) > _MOST_DRAWN:
         yield Paragraph(["The tableaux are too many or too large; ", Code("--json"), " has them."])
@@ -117,7 +121,8 @@ def run_blocks(trace: Trace) -> Iterator[Block]:
         return
     if trace.start:
         yield _start_block(trace, trace.start)
-    yield tableaux.key(table)
+    if explained:
+        yield tableaux.key(table)
     yield Stepper([Step(_step_title(trace, k), _step(trace, k)) for k in range(len(steps))])
 
 
@@ -175,8 +180,8 @@ def result_blocks(
 ) -> Iterator[Block]:
     """The last plan, the rules that it breaks, and the cost by pivot."""
     problem = trace.problem
-    yield Paragraph(outcome_text(trace))
-    yield plans.routes_table(problem, trace.plan, "The last plan")
+    last = [f"The last plan, of {plans.noun(problem)} ", value_text(trace.cost)]
+    yield plans.routes_table(problem, trace.plan, last)
     yield from plans.remainders(problem, trace.plan)
     if trace.capacities:
         yield Paragraph(_capacities_text(problem, trace.capacities))

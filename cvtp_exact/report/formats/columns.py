@@ -1,0 +1,105 @@
+"""Text in columns of a fixed-width font: measured, wrapped, and fitted to a terminal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import TypeAlias
+
+from tabulate import tabulate
+from wcwidth import wcswidth
+
+from cvtp_exact.report.formats.spans import INSIDE_A_PAIR
+
+Rows: TypeAlias = list[list[str]]  # the header first; an entry may have several lines
+
+_STYLE = re.compile(r"\x1b\[[0-9]+m")
+_ALIGNS = {"l": "left", "c": "center", "r": "right"}
+_NARROWEST = 14  # a column of words is not wrapped any tighter
+_ASCII_RULES = str.maketrans("┌┬┐├┼┤└┴┘─│", "+++++++++-|")
+
+
+def fit(rows: Rows, aligns: str, width: int, gap: int) -> list[tuple[Sequence[int], Rows]]:
+    """Wrap the columns of words until the rows fit; failing that, cut them into panels.
+
+    Each panel comes with the positions of its columns.
+    """
+    most = _narrowed(_widths(rows), aligns, width - gap * len(aligns))
+    rows = [["\n".join(wrap(*pair)) for pair in zip(row, most, strict=True)] for row in rows]
+    panels = _panels(_widths(rows), width, gap)
+    return [(panel, [[row[k] for k in panel] for row in rows]) for panel in panels]
+
+
+def ruled(rows: Rows, aligns: Sequence[str]) -> str:
+    """A table with a rule under its header, which goes in as a row: tabulate pads a real one."""
+    named = [_ALIGNS[letter] for letter in aligns]
+    rule, *lines, _ = tabulate(
+        rows, tablefmt="simple", colalign=named, disable_numparse=True, preserve_whitespace=True
+    ).split("\n")
+    lines.insert(max(entry.count("\n") for entry in rows[0]) + 1, rule)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def boxed(rows: Rows, gap: int, line_drawing: bool) -> str:
+    """A grid with each entry in the middle of its cell. tabulate's have no tight form."""
+    widths = [width + gap - 1 for width in _widths(rows)]
+    marks = {} if line_drawing else _ASCII_RULES
+    bar = "│".translate(marks)
+
+    def rule(left: str, middle: str, right: str) -> str:
+        return (left + middle.join("─" * width for width in widths) + right).translate(marks)
+
+    def centred(text: str, width: int) -> str:
+        spare = width - width_of(text)
+        return " " * (spare // 2) + text + " " * (spare - spare // 2)
+
+    def band(row: Sequence[str]) -> str:
+        lines = zip_longest(*(entry.split("\n") for entry in row), fillvalue="")
+        return "\n".join(bar + bar.join(map(centred, line, widths)) + bar for line in lines)
+
+    body = f"\n{rule('├', '┼', '┤')}\n".join(map(band, rows))
+    return f"{rule('┌', '┬', '┐')}\n{body}\n{rule('└', '┴', '┘')}"
+
+
+def _widths(rows: Rows) -> list[int]:
+    return [max(map(width_of, column)) for column in zip(*rows, strict=True)]
+
+
+def _narrowed(widths: list[int], aligns: str, room: int) -> list[int]:
+    """The widths with the widest columns of words cut down alike, as little as will do."""
+    fitted = widths
+    for most in range(min(max(widths), room), _NARROWEST - 1, -1):
+        fitted = [min(w, most) if a == "l" else w for w, a in zip(widths, aligns, strict=True)]
+        if sum(fitted) <= room:
+            break
+    return fitted
+
+
+def _panels(widths: list[int], width: int, gap: int) -> Sequence[Sequence[int]]:
+    """Runs of columns that fit the width, each led by the column that names the rows."""
+    panels = [[0]]
+    for k in range(1, len(widths)):
+        if len(panels[-1]) > 1 and sum(widths[c] + gap for c in (*panels[-1], k)) > width:
+            panels.append([0])
+        panels[-1].append(k)
+    return panels
+
+
+def width_of(text: str) -> int:
+    lines = _STYLE.sub("", text).split("\n")
+    return max(len(line) if line.isascii() else wcswidth(line) for line in lines)
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Break at spaces, but not inside a pair such as (2, 3); a long word stays whole."""
+    if width_of(text) <= width:
+        return [text]
+    lines: list[str] = []
+    for word in INSIDE_A_PAIR.sub("\0", text).split(" "):
+        word = word.replace("\0", " ")
+        if lines and width_of(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines

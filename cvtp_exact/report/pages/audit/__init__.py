@@ -1,0 +1,121 @@
+"""An audit's report: the answers first, then the paper's tables, the errata and the proofs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cvtp_exact.audit.records import Audit, Conclusion, Verdict
+from cvtp_exact.report.blocks import Block, Command, Document, Heading, Paragraph, Table
+from cvtp_exact.report.pages.audit import wording
+from cvtp_exact.report.pages.audit.findings import Findings
+from cvtp_exact.report.pages.audit.json_object import as_json, evidence_paths
+from cvtp_exact.report.pages.audit.sections import chart_blocks, section_blocks, table_block
+from cvtp_exact.report.pages.solution import whole_sentence
+from cvtp_exact.report.text import Badge, Code, Link, Text, joined
+
+__all__ = ["as_json", "document"]
+
+_PARTS = {
+    "counts": "Verdicts",
+    "answers": "The true answers",
+    "tables": "What is printed, entry by entry",
+    "errata": "Errata",
+    "proofs": "Proofs",
+}
+
+
+def document(audit: Audit, folder: str | None = None) -> Document:
+    """`folder` holds the problems and certificates, and lies beside the report."""
+    findings = Findings(audit)
+    parts = {
+        "counts": _counts(audit),
+        "answers": _answers(findings),
+        "tables": _sections(findings),
+        "errata": _errata(findings),
+        "proofs": _proofs(audit, folder),
+    }
+    written = {anchor: blocks for anchor, part in parts.items() if (blocks := list(part))}
+    contents = joined((Link(_PARTS[anchor], f"#{anchor}") for anchor in written), " · ")
+    blocks = [*_first_screen(findings), Paragraph(contents)]
+    for anchor, part in written.items():
+        blocks += [Heading(_PARTS[anchor], 1, anchor), *part]
+    return Document(audit.title, blocks, audit.citation or "")
+
+
+def _first_screen(findings: Findings) -> Iterator[Block]:
+    audit = findings.audit
+    yield wording.headline(audit)
+    if audit.conclusions:
+        yield wording.conclusions_table(findings, linked=True)
+    yield from findings.main_slips()
+    if audit.citation:
+        yield Paragraph(wording.CAVEAT, "note")
+
+
+def _counts(audit: Audit) -> Iterator[Block]:
+    rows = [(Badge(v), count, wording.MEANINGS[v]) for v, count in audit.counts.items()]
+    yield Table(["Verdict", "Count", "The printed value"], rows, "lrl")
+    if audit.transcription:
+        yield Paragraph(["Transcription: ", audit.transcription])
+    yield from map(Paragraph, audit.notes)
+    yield from wording.footnotes(audit)
+
+
+def _answers(findings: Findings) -> Iterator[Block]:
+    for k, conclusion in enumerate(findings.audit.conclusions, 1):
+        yield Heading(conclusion.subject, 2, f"answer-{k}")
+        yield Paragraph(_answer_text(findings, conclusion))
+        yield from (table_block(findings, table) for table in conclusion.tables)
+        yield from chart_blocks(conclusion.charts, f"answer-{k}")
+
+
+def _answer_text(findings: Findings, conclusion: Conclusion) -> Text:
+    assumed = [" Assumed: ", whole_sentence(conclusion.assumption)] if conclusion.assumption else ""
+    settled = findings.slips_behind(conclusion.findings)
+    return [
+        [wording.standing(conclusion), " ", conclusion.sentence, assumed],
+        [" See ", settled, "."] if settled else "",
+        findings.proofs_of(conclusion.evidence),
+    ]
+
+
+def _sections(findings: Findings) -> Iterator[Block]:
+    audit = findings.audit
+    if any(section.tables for section in audit.sections):
+        yield Paragraph(wording.KEY, "note")
+    for section in audit.sections:
+        yield from section_blocks(findings, section)
+
+
+def _errata(findings: Findings) -> Iterator[Block]:
+    audit = findings.audit
+    if not findings.numbers:
+        return
+    inherited = audit.counts[Verdict.INHERITED]
+    follow = " Values that only follow from one are corrected in the tables." if inherited else ""
+    yield Paragraph(f"These entries differ from exact arithmetic, in the order printed.{follow}")
+    yield findings.errata()
+    if audit.citation:
+        yield Paragraph(wording.CAVEAT, "note")
+
+
+def _proofs(audit: Audit, folder: str | None) -> Iterator[Block]:
+    if not audit.evidence:
+        return
+    rows: list[list[Text]] = []
+    commands = []
+    for k, evidence in enumerate(audit.evidence, 1):
+        rows.append([f"P{k}", evidence.statement])
+        if folder is not None:
+            problem, certificate = evidence_paths(folder, evidence)
+            rows[-1].append(joined([Link("problem", problem), Link("certificate", certificate)]))
+            commands.append(f"cvtp check {problem} {certificate}")
+    yield Table(["Proof", "What it shows", *["Files"] * bool(commands)], rows, "l")
+    if commands:
+        yield Paragraph(
+            "To recheck them in integer arithmetic, run these from this report's folder:"
+        )
+        yield Command(commands)
+    else:
+        writes = " writes their problems and certificates, which "
+        yield Paragraph([Code("cvtp verify --out DIR"), writes, Code("cvtp check"), " replays."])

@@ -1,0 +1,81 @@
+"""Several audits in brief: on the terminal, and as the index of a folder of reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from cvtp_exact.audit.records import Audit, Verdict
+from cvtp_exact.report.blocks import Block, Document, Heading, Items, Paragraph, Table
+from cvtp_exact.report.pages.audit import wording
+from cvtp_exact.report.pages.audit.findings import Findings
+from cvtp_exact.report.pages.audit.sections import table_block
+from cvtp_exact.report.text import Badge, Link, Text, counted, joined
+
+_FEW_FINDINGS = 8  # an audit as small as a user's claim is shown whole
+_FORMATS = {"HTML": "html", "Markdown": "md", "LaTeX": "tex", "JSON": "json"}
+
+
+def summary(audits: Sequence[Audit]) -> Document:
+    if len(audits) == 1:
+        [audit] = audits
+        return Document(audit.title, [*_alone(audit), *_caveat(audits)], audit.citation or "")
+    blocks: list[Block] = []
+    for audit in audits:
+        blocks += [Heading(_name(audit)), *_brief(Findings(audit))]
+    blocks += [Heading("Verdicts"), _counts(audits, [audit.name for audit in audits])]
+    return Document(f"Audit of {counted(len(audits), 'case')}", [*blocks, *_caveat(audits)])
+
+
+def _name(audit: Audit) -> str:
+    return audit.name if audit.title == audit.name else f"{audit.name}: {audit.title}"
+
+
+def _brief(findings: Findings) -> Iterator[Block]:
+    audit = findings.audit
+    yield wording.headline(audit)
+    if audit.conclusions:
+        yield wording.conclusions_table(findings)
+    if any(conclusion.assumption for conclusion in audit.conclusions):
+        yield next(wording.footnotes(audit))
+
+
+def _alone(audit: Audit) -> Iterator[Block]:
+    findings = Findings(audit)
+    yield wording.headline(audit)
+    if audit.conclusions:
+        yield wording.conclusions_table(findings)
+    if len(audit.findings) <= _FEW_FINDINGS:
+        yield Items([findings.item(found, "") for found in audit.findings])
+        for conclusion in audit.conclusions:
+            yield Paragraph(conclusion.sentence)
+            yield from (table_block(findings, table) for table in conclusion.tables)
+    else:
+        yield from findings.main_slips()
+        yield Paragraph(["Verdicts: ", wording.counts_text(audit), "."])
+    yield from wording.footnotes(audit)
+
+
+def _counts(audits: Sequence[Audit], names: Sequence[Text]) -> Table:
+    rows = [[name, *audit.counts.values()] for name, audit in zip(names, audits, strict=True)]
+    return Table(["Case", *map(Badge, Verdict)], rows)
+
+
+def _caveat(audits: Sequence[Audit]) -> list[Block]:
+    return [Paragraph(wording.CAVEAT, "note")] if any(audit.citation for audit in audits) else []
+
+
+def index(audits: Mapping[str, Audit]) -> Document:
+    """The front page for audits whose reports have these stems."""
+    links = [Link(audit.name, f"{stem}.{{page}}") for stem, audit in audits.items()]
+    every = list(audits.values())
+    about = (
+        "Each printed value is worked out again in exact fractions. Each true answer comes with "
+        "a certificate, which a small checker replays."
+    )
+    blocks: list[Block] = [Paragraph(about), _counts(every, links)]
+    for stem, audit in audits.items():
+        files = joined((Link(name, f"{stem}.{end}") for name, end in _FORMATS.items()), " · ")
+        blocks.append(Heading(Link(audit.title, f"{stem}.{{page}}")))
+        blocks += [Paragraph(audit.citation, "note")] if audit.citation else []
+        blocks += [*_brief(Findings(audit)), Paragraph(["The full report: ", files])]
+    return Document("Audit reports", [*blocks, *_caveat(every)])
