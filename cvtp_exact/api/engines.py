@@ -62,7 +62,10 @@ def solve(
     how: dict[str, Any] = _search_options(time_limit, progress, canonical)
     if isinstance(problem, Chain) and start is None:
         return shown(search.solve_chain(problem, **how))
-    return shown(search.solve(single(problem, "a starting plan"), start=start, **how))
+    problem = single(problem, "a starting plan")
+    if problem.objectives and problem.unit_cost is None and problem.is_linear:
+        raise InputError("expected costs to minimise, found only `objectives`; use `cvtp fuzzy`")
+    return shown(search.solve(problem, start=start, **how))
 
 
 def check(problem: Problem | Chain, certificate: Certificate | str | os.PathLike[str]) -> Proved:

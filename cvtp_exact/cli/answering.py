@@ -14,6 +14,7 @@ from cvtp_exact.cli.exits import Exit, Failure, gravest
 from cvtp_exact.cli.jobs import Watch, run_all
 from cvtp_exact.errors import InputError, located
 from cvtp_exact.model import Chain, Problem
+from cvtp_exact.report.pages import plans
 
 if TYPE_CHECKING:
     from cvtp_exact.proof import Certificate
@@ -28,6 +29,15 @@ class Answer:
     cut_short: bool
     certificate: Certificate | None = None
     beside: Mapping[str, Any] = field(default_factory=dict)
+
+
+def stages_of(problem: Problem | Chain) -> Sequence[Problem]:
+    return problem.stages if isinstance(problem, Chain) else [problem]
+
+
+def noun(problem: Problem | Chain) -> str:
+    """What a summary calls the problem's figure."""
+    return plans.noun(stages_of(problem)[0])
 
 
 Engine: TypeAlias = Callable[[Problem | Chain, Watch], Answer]

@@ -11,7 +11,7 @@ from cvtp_exact import files
 from cvtp_exact.api import engines
 from cvtp_exact.api.inputs import single
 from cvtp_exact.cli import flags
-from cvtp_exact.cli.answering import Answer, answer_each
+from cvtp_exact.cli.answering import Answer, answer_each, noun
 from cvtp_exact.cli.exits import Exit
 from cvtp_exact.cli.jobs import Watch
 from cvtp_exact.cli.progress import describe
@@ -64,6 +64,6 @@ def _solve(
     found = engines.solve(
         problem, time_limit=time_limit, start=start, progress=watch.progress, canonical=canonical
     )
-    bound = found.bound if found.status == "limit" else None
-    summary = describe(found.status, cost=found.cost, bound=bound)
+    figures = {noun(problem): found.cost, "bound": found.bound if found.status == "limit" else None}
+    summary = describe(found.status, **figures)
     return Answer(found, summary, found.status == "limit", found.certificate)

@@ -11,7 +11,7 @@ from cvtp_exact import files
 from cvtp_exact.api import engines
 from cvtp_exact.api.inputs import single
 from cvtp_exact.cli import flags
-from cvtp_exact.cli.answering import Answer, answer_each
+from cvtp_exact.cli.answering import Answer, answer_each, noun, stages_of
 from cvtp_exact.cli.exits import Exit
 from cvtp_exact.cli.jobs import Watch
 from cvtp_exact.errors import located
@@ -76,10 +76,10 @@ def _trace(
                 ),
             }
     run = engines.trace(problem, **choices)
-    summary = run.outcome if run.cost is None else f"{run.outcome}, cost {show_value(run.cost)}"
+    reached = "" if run.cost is None else f", {noun(problem)} {show_value(run.cost)}"
+    summary = run.outcome + reached
     if prove is None:
-        stages = problem.stages if isinstance(problem, Chain) else [problem]
-        prove = "bounded" in map(choose_method, stages)
+        prove = "bounded" in map(choose_method, stages_of(problem))
     if not prove:
         return Answer(run, summary, run.outcome == "limit")
     optimum = engines.solve(problem, time_limit=time_limit, progress=watch.progress, canonical=True)
