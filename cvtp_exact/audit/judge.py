@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cvtp_exact.audit.case import Case, Passage
 from cvtp_exact.audit.proofs import Proofs
@@ -12,10 +12,15 @@ from cvtp_exact.audit.records import Audit, Conclusion, Section
 from cvtp_exact.audit.sheet import Sheet
 from cvtp_exact.errors import located
 
+if TYPE_CHECKING:
+    from cvtp_exact.search.solution import Progress
 
-def audit_case(case: Case, *, time_limit: float = 60) -> Audit:
+
+def audit_case(
+    case: Case, *, time_limit: float = 60, progress: Callable[[Progress], object] | None = None
+) -> Audit:
     """Judge every printed value of a case. `time_limit` is in seconds, for each proof."""
-    proofs = Proofs(time_limit)
+    proofs = Proofs(time_limit, progress)
     memory: dict[Hashable, Any] = {}
     sheets = [
         judge_passage(case.name, number, passage, proofs, memory)

@@ -10,8 +10,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar, Protocol, Self
 
+from cvtp_exact.audit.comparisons import Comparison, Stages
+from cvtp_exact.audit.optima import PrintedOptimum, PrintedSolution
+from cvtp_exact.audit.pairs import PrintedPairs
 from cvtp_exact.audit.printed import Node
+from cvtp_exact.audit.restated import Restated
 from cvtp_exact.audit.sheet import Example, Sheet
+from cvtp_exact.audit.tableaus import PrintedTableau
 
 
 class Kind(Protocol):
@@ -25,4 +30,12 @@ class Kind(Protocol):
     def judge(self, sheet: Sheet) -> None: ...
 
 
-KINDS: dict[str, type[Kind]] = {}
+KINDS: dict[str, type[Kind]] = {
+    "data": Restated,
+    "tableau": PrintedTableau,
+    "plan": PrintedSolution,
+    "optimum": PrintedOptimum,
+    "comparison": Comparison,
+    "stages": Stages,
+    "pairs": PrintedPairs,
+}

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from cvtp_exact.audit.records import Box, Entry, Finding, Table, Verdict
+from cvtp_exact.audit.sheet import Sheet
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell, Plan, Problem
+
+MOST_GRID_ROWS, MOST_GRID_COLUMNS = 30, 10
 
 
 def entry(finding: Finding, label: str = "") -> Entry:
@@ -51,16 +54,31 @@ def grid(
     return Table(title, ("", *destinations, *columns), tuple(rows))
 
 
+def grid_or_list(
+    title: str, problem: Problem, shape: tuple[int, int], boxes: Mapping[Cell, Box | Entry]
+) -> Table:
+    """A grid, or a list of the routes that have an entry if a grid would be vast."""
+    origins, destinations = headings(problem, shape)
+    filled = {cell: (box,) if isinstance(box, Entry) else box for cell, box in boxes.items()}
+    if shape[0] <= MOST_GRID_ROWS and shape[1] <= MOST_GRID_COLUMNS:
+        return grid(title, origins, destinations, filled)
+    rows = tuple((plain(origins[i]), plain(destinations[j]), box) for (i, j), box in filled.items())
+    return Table(title, ("from", "to", "load"), rows)
+
+
 def plan_table(title: str, problem: Problem, plan: Plan) -> Table:
-    """A plan with its trips: a grid, or a list of the routes in use if a grid would be vast."""
+    """A plan with its trips."""
     boxes = {cell: _load_box(problem, plan, cell) for cell in plan.loads}
-    if len(problem.supply) <= 30 and len(problem.demand) <= 10:
-        return grid(title, problem.origins, problem.destinations, boxes)
+    return grid_or_list(title, problem, problem.shape, boxes)
+
+
+def summary(sheet: Sheet, findings: Iterable[Finding]) -> list[Table]:
+    """A list of what a section prints outside its tables; no table if there is nothing."""
     rows = tuple(
-        (plain(problem.origins[i]), plain(problem.destinations[j]), box)
-        for (i, j), box in boxes.items()
+        (plain(finding.where.removeprefix(f"{sheet.where}, ")), (entry(finding),))
+        for finding in findings
     )
-    return Table(title, ("From", "To", "Load"), rows)
+    return [Table("", ("", "printed"), rows)] if rows else []
 
 
 def _load_box(problem: Problem, plan: Plan, cell: Cell) -> Box:
@@ -69,3 +87,8 @@ def _load_box(problem: Problem, plan: Plan, cell: Cell) -> Box:
         return load
     hired = zip(plan.trips[cell[0]][cell[1]], problem.vehicles, strict=True)
     return load + plain(" + ".join(f"{count} × {v.name}" for count, v in hired if count))
+
+
+def headings(problem: Problem, shape: tuple[int, int]) -> tuple[Sequence[str], Sequence[str]]:
+    """The names of the rows and columns of a table that may have a dummy line."""
+    return (*problem.origins, "dummy")[: shape[0]], (*problem.destinations, "dummy")[: shape[1]]

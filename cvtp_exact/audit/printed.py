@@ -13,6 +13,8 @@ from cvtp_exact.audit.records import KeyPath
 from cvtp_exact.errors import InputError, unexpected
 from cvtp_exact.exact import Exact, exact, show, show_decimal
 from cvtp_exact.model import Cell, fields
+from cvtp_exact.tableau import BigM, M, Value, show_value
+from cvtp_exact.tableau.loops import cell_name as cell_name
 
 T = TypeVar("T")
 
@@ -34,23 +36,28 @@ class Printed:
         doubts = dict.fromkeys(part.doubt for part in listed if part.doubt)
         return cls(text, tuple(p for part in listed for p in part.paths), "; ".join(doubts) or None)
 
-    def write(self, value: Exact) -> str:
-        """An exact value in this one's style: a decimal beside a decimal, where that is exact."""
-        return show_decimal(value) if "." in self.text else show(value)
+    def write(self, value: Value) -> str:
+        """An exact value in this one's style: a fraction beside a fraction."""
+        return show_value(value) if "/" in self.text else figure(value)
 
 
 @dataclass(frozen=True)
 class Number(Printed):
-    """A printed number, with the value that its text spells."""
+    """A printed number, whose text spells `value + multiple·M`."""
 
     value: Exact = 0
+    multiple: Exact = 0
 
-    def rounds(self, value: Exact) -> bool:
+    @property
+    def whole(self) -> Value:
+        return M * self.multiple + self.value if self.multiple else self.value
+
+    def rounds(self, value: Value) -> bool:
         """Whether this is `value` to the places printed. A fraction has no places."""
-        if "/" in self.text:
-            return self.value == value
+        if "/" in self.text or "M" in self.text or isinstance(value, BigM):
+            return self.whole == value
         last_place = Decimal(self.text.replace("\N{MINUS SIGN}", "-")).as_tuple().exponent
-        return 2 * abs(self.value - value) <= Fraction(10) ** int(last_place)
+        return abs(Fraction(self.value - value)) * 2 <= Fraction(10) ** int(last_place)
 
 
 Numbers: TypeAlias = dict[Cell, Number]
@@ -145,6 +152,30 @@ class Node:
         value = Node(text, self.path).read(exact)
         return Number(text.strip(), (self.path,), self.printed().doubt, value)
 
+    def number_with_m(self) -> Number:
+        """A number in which M may stand, as in `M`, `2M - 7` or `3 - M`."""
+        printed = self.printed()
+        if "M" not in printed.text:
+            return self.number()
+        value: Exact = 0
+        multiple: Exact = 0
+        terms = re.sub(r"[\s()]", "", printed.text).replace("\N{MINUS SIGN}", "-")
+        for term in filter(None, re.split(r"(?=[+-])", terms)):
+            if term.endswith("M"):
+                multiple += self.part(term[:-1] if term[:-1].strip("+-") else f"{term[:-1]}1").value
+            else:
+                value += self.part(term).value
+        return Number(printed.text, printed.paths, printed.doubt, value, multiple)
+
+    def parts(self, count: int) -> tuple[Number, ...]:
+        """So many numbers in one entry, as in `4, 8`."""
+        texts = self.printed().text.strip("()").split(",")
+        if len(texts) != count:
+            raise self.unexpected(
+                f"{count} numbers with commas between" if count > 1 else "a number"
+            )
+        return tuple(map(self.part, texts))
+
     def numbers(self, length: int | None = None) -> tuple[Number, ...]:
         return tuple(item.number() for item in self.items("a list of numbers", length))
 
@@ -176,10 +207,11 @@ class Node:
         return int(match[1]) - 1, int(match[2]) - 1
 
 
-def cell_name(cell: Cell) -> str:
-    return f"({cell[0] + 1}, {cell[1] + 1})"
-
-
 def symbol(letter: str, cell: Cell) -> str:
     """`x12`, or `x(10, 2)` where two digits would not do."""
     return f"{letter}{cell[0] + 1}{cell[1] + 1}" if max(cell) < 9 else letter + cell_name(cell)
+
+
+def figure(value: Value) -> str:
+    """A decimal where a short one is exact, and otherwise a fraction."""
+    return show_value(value) if isinstance(value, BigM) else show_decimal(value)

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from cvtp_exact.audit.records import Evidence
+from cvtp_exact.audit.wording import best
+from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Chain, Problem
 
 if TYPE_CHECKING:
     from cvtp_exact.proof import Certificate
-    from cvtp_exact.search import Solution
+    from cvtp_exact.search.solution import Answer, Progress, Solution
 
 T = TypeVar("T")
 
@@ -22,6 +24,7 @@ class Proofs:
     """Runs the searches, and keeps their certificates as the audit's evidence."""
 
     time_limit: float = 60
+    progress: Callable[[Progress], object] | None = None
     timed_out: bool = False
     evidence: dict[str, Evidence] = field(default_factory=dict)
     _known: dict[Hashable, Any] = field(default_factory=dict)
@@ -50,6 +53,22 @@ class Proofs:
     def _solve(self, name: str, problem: Problem) -> tuple[Solution, tuple[str, ...]]:
         from cvtp_exact.search import solve
 
-        solution = solve(problem, time_limit=self.time_limit, canonical=True)
-        self.timed_out |= solution.status == "limit"
-        return solution, ()
+        solution = solve(problem, **self.options)
+        return solution, self.cite(name, problem, solution)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments for every search. Among equal optima a report always shows the same."""
+        return {"time_limit": self.time_limit, "progress": self.progress, "canonical": True}
+
+    def cite(self, name: str, problem: Problem | Chain, answer: Answer) -> tuple[str, ...]:
+        """File the certificate of a search for one optimum."""
+        self.timed_out |= answer.status == "limit"
+        first = problem.stages[0] if isinstance(problem, Chain) else problem
+        if answer.bound is None:
+            proved = "no plan is feasible" if answer.status == "infeasible" else "no bound"
+        elif answer.status == "optimal":
+            proved = f"{best(first)} is {show_decimal(answer.bound)}"
+        else:
+            proved = f"no plan is better than {show_decimal(answer.bound)}"
+        return (self.keep(name, f"{problem.title or name}: {proved}", problem, answer.certificate),)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from cvtp_exact.audit.printed import Number, Printed
 from cvtp_exact.audit.proofs import Proofs
 from cvtp_exact.audit.records import Chart, Conclusion, Finding, Table, Verdict
-from cvtp_exact.exact import Exact
 from cvtp_exact.model import Problem
+from cvtp_exact.tableau import Value
 
 # The parts of a problem that a case may have to assume, and those that each sort of verdict uses.
 RIMS = ("rims",)
@@ -37,7 +37,7 @@ class Example:
 class Derived(NamedTuple):
     """A value worked out from earlier printed ones, with the findings on those."""
 
-    value: Exact
+    value: Value
     inputs: tuple[Finding, ...]
 
 
@@ -67,14 +67,14 @@ class Sheet:
     def problem(self) -> Problem:
         return self.example.problem
 
-    def about(self, example: Example, where: str = "") -> Sheet:
+    def about(self, example: Example, where: str = "", run: str | None = None) -> Sheet:
         """A view of this sheet for another problem, or a narrower place. It shares all lists."""
-        return replace(self, example=example, where=_within(self.where, where))
+        return replace(self, example=example, where=_within(self.where, where), run=run or self.run)
 
     def number(
         self,
         printed: Number,
-        exact: Exact,
+        exact: Value,
         kind: str,
         label: str,
         sentence: str,
@@ -90,16 +90,18 @@ class Sheet:
         is any key for the quantity itself: a wrong value printed again under it is inherited.
         """
         causes: tuple[Finding, ...] = ()
-        if printed.value == exact:
+        if printed.whole == exact:
             verdict = Verdict.CONFIRMED
         elif printed.rounds(exact):
             verdict = Verdict.ROUNDED
+            if any(d.value == printed.whole and inexact(d.inputs) for d in follows):
+                sentence += "; it may be no rounding, since an earlier inexact value gives it too"
         else:
             fitting = (inexact(d.inputs) for d in follows if printed.rounds(d.value))
-            causes = next(filter(None, fitting), ()) or self._repeated(same, printed.value)
+            causes = next(filter(None, fitting), ()) or self._repeated(same, printed.whole)
             verdict = Verdict.INHERITED if causes else Verdict.WRONG
         found = self._add(printed, printed.write(exact), verdict, kind, label, sentence, causes)
-        return self._keep(found, uses, evidence, same, printed.value)
+        return self._keep(found, uses, evidence, same, printed.whole)
 
     def statement(
         self,
@@ -111,17 +113,19 @@ class Sheet:
         sentence: str,
         *,
         because: Iterable[Finding] = (),
+        rounded: bool = False,
         same: Hashable = None,
         uses: Collection[str] = COSTS,
         evidence: Iterable[str] = (),
     ) -> Finding:
         """Judge what is not one number: a sign, a plan, a loop, a claim.
 
-        Give `because` only if the statement follows correctly from those findings' printed values.
+        Give `because` only if the statement follows correctly from those findings' printed values,
+        and `rounded` if it holds only to the places printed.
         """
         causes = () if holds else inexact(because) or self._repeated(same, printed.text)
         error = Verdict.INHERITED if causes else Verdict.WRONG
-        verdict = Verdict.CONFIRMED if holds else error
+        verdict = (Verdict.ROUNDED if rounded else Verdict.CONFIRMED) if holds else error
         found = self._add(printed, exact, verdict, kind, label, sentence, causes)
         return self._keep(found, uses, evidence, same, printed.text)
 

@@ -1,0 +1,59 @@
+"""A user's claim about a problem, judged as a case of one section."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cvtp_exact.audit.case import Case, Passage
+from cvtp_exact.audit.judge import audit_case
+from cvtp_exact.audit.optima import PrintedOptimum
+from cvtp_exact.audit.plans import PrintedPlan
+from cvtp_exact.audit.printed import Node, Number
+from cvtp_exact.audit.records import Audit
+from cvtp_exact.audit.sheet import Example
+from cvtp_exact.errors import InputError
+from cvtp_exact.exact import show_decimal
+from cvtp_exact.model import Chain, Plan, Problem
+
+if TYPE_CHECKING:
+    from cvtp_exact.search.solution import Progress
+
+
+def audit_claim(
+    problem: Problem | Chain,
+    *,
+    name: str = "claim",
+    time_limit: float = 60,
+    progress: Callable[[Progress], object] | None = None,
+) -> Audit:
+    """Is the claimed plan feasible, does it cost what is claimed, and is any plan cheaper?
+
+    A cost without a plan is taken for the optimum. Each stage of a chain may have its own claim.
+    """
+    stages = dict(enumerate(problem.stages, 1)) if isinstance(problem, Chain) else {0: problem}
+    passages = tuple(_passage(stage, number) for number, stage in stages.items() if stage.claim)
+    if not passages:
+        raise InputError("there is nothing to verify: expected a 'claim' with a cost or a plan")
+    examples = {passage.example.name: passage.example for passage in passages}
+    case = Case(name, problem.title or name, None, None, (), examples, passages)
+    return audit_case(case, time_limit=time_limit, progress=progress)
+
+
+def _passage(problem: Problem, stage: int) -> Passage:
+    claim = problem.claim
+    if claim is None or (claim.cost is None and claim.plan is None):
+        raise InputError("expected a cost or a plan, found neither", "claim")
+    if problem.objectives:
+        raise InputError("a claim is about one objective, and this problem has a list", "claim")
+    plan = None
+    if claim.plan is not None:
+        loads = Plan(claim.plan).loads
+        numbers = {cell: Number(show_decimal(x), value=x) for cell, x in loads.items()}
+        plan = PrintedPlan(numbers, problem.shape)
+    cost = Node(claim.cost, ("claim", "cost")).optional(Node.number)
+    where = f"The claim for stage {stage}" if stage else "The claim"
+    example = Example(f"stage-{stage}" if stage else "problem", replace(problem, claim=None))
+    content = PrintedOptimum(plan, cost, claim.optimal, subject=where)
+    return Passage(where, example, where, None, None, content)

@@ -1,0 +1,78 @@
+"""What one section of a run hands on to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+from cvtp_exact.audit.records import Finding
+from cvtp_exact.audit.sheet import Derived, Sheet
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Cell, Problem
+from cvtp_exact.tableau import READINGS, Table, Tableau, make_table
+
+Loads: TypeAlias = Mapping[Cell, Exact]
+
+
+class Choice(NamedTuple):
+    """An entering cell that the paper names, or that its printed values point to."""
+
+    cell: Cell
+    inputs: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class Given:
+    """A printed plan, once judged, and what the paper has worked out from it so far."""
+
+    loads: Loads
+    finding: Finding
+    feasible: bool
+    reached_by: str | None
+    before: Given | None  # the plan that it was reached from
+    tableau: Tableau | None = None  # None unless the cells are a basis
+    entering: tuple[Choice, ...] = ()
+    stop: tuple[Finding, ...] = ()  # on the signs by which the paper ends its run here
+    trips: Mapping[Cell, tuple[int, ...]] = field(default_factory=dict)  # if printed and cheapest
+    totals: Mapping[Cell, Derived] = field(default_factory=dict)  # each load's printed cost
+    times: Mapping[Cell, Derived] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A paper's way through one problem: the routes barred so far, and its plans since a start."""
+
+    table: Table
+    reading: str = READINGS[0]
+    start: str | None = None
+    plans: tuple[Loads, ...] = ()  # the feasible ones
+    last: Given | None = None
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> Run:
+        run: Run | None = sheet.memory.get(("run", sheet.run, sheet.example.name))
+        return run or cls(make_table(sheet.problem))
+
+    def save(self, sheet: Sheet, **changes: Any) -> Run:
+        run = sheet.memory["run", sheet.run, sheet.example.name] = replace(self, **changes)
+        return run
+
+    @property
+    def problem(self) -> Problem:
+        """The problem with its barred routes closed."""
+        problem, barred = self.table.problem, self.table.barred
+        if not barred:
+            return problem
+        m, n = problem.shape
+        costs = problem.unit_cost or ((0,) * n,) * m
+        closed = tuple(
+            tuple(None if (i, j) in barred else costs[i][j] for j in range(n)) for i in range(m)
+        )
+        title = f"{problem.title or 'The problem'}, with its slow routes barred"
+        return replace(problem, unit_cost=closed, title=title)
+
+
+def positive(loads: Loads) -> dict[Cell, Exact]:
+    """The cells in use. Two bases that differ only in their zeros are one plan."""
+    return {cell: load for cell, load in sorted(loads.items()) if load}

@@ -1,0 +1,100 @@
+"""The phrases that findings share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+
+from cvtp_exact.audit.printed import figure, symbol
+from cvtp_exact.exact import Exact, show_decimal
+from cvtp_exact.model import Cell, Problem
+from cvtp_exact.tableau import Price, Table, Value, show_value
+
+MOST_LISTED = 30
+_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def best(problem: Problem) -> str:
+    return "the greatest profit" if problem.sense == "max" else "the least cost"
+
+
+def costs(problem: Problem) -> str:
+    return "earns" if problem.sense == "max" else "costs"
+
+
+def better(problem: Problem) -> str:
+    return "more profitable" if problem.sense == "max" else "cheaper"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{_count(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def _count(count: int) -> str:
+    return _COUNTS[count] if count < len(_COUNTS) else show_decimal(count)
+
+
+def listing(items: Iterable[str], most: int = MOST_LISTED) -> str:
+    """`a, b and c`. A long list ends with how many more there are."""
+    *first, last = list(items) or ["none"]
+    if len(first) >= most:
+        first, last = first[:most], f"{len(first) + 1 - most} more"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
+
+
+def term(value: Value) -> str:
+    """A value as it follows a minus sign: in brackets if it has a sign of its own."""
+    text = show_value(value)
+    return f"({text})" if "-" in text or "+" in text else text
+
+
+def plan_text(loads: Mapping[Cell, Exact] | Mapping[Cell, str]) -> str:
+    """`x11 = 43, x12 = 5`, from exact loads or from their printed texts."""
+    shown = [
+        f"{symbol('x', cell)} = {load if isinstance(load, str) else show_decimal(load)}"
+        for cell, load in islice(loads.items(), MOST_LISTED)
+    ]
+    more = f" and {len(loads) - len(shown)} more" if len(loads) > len(shown) else ""
+    return (", ".join(shown) or "nothing shipped") + more
+
+
+def pair_text(cost: Exact, time: Exact) -> str:
+    return f"({show_decimal(cost)}, {show_decimal(time)})"
+
+
+def trips_needed(table: Table, cell: Cell, price: Price) -> str:
+    """`23 units need one large and one small trip, 8 + 4 = 12`."""
+    if not price.load or price.trips is None or price.total is None:
+        return "a load of zero needs no trip"
+    rates = table.rates(cell)
+    used = [k for k in reversed(range(len(rates))) if price.trips[k]]
+    sizes = _sizes(table.problem, cell)
+    if sizes:
+        phrases = [f"{_count(price.trips[k])} {sizes[k]}" for k in used[:-1]]
+        phrases += [counted(price.trips[k], f"{sizes[k]} trip") for k in used[-1:]]
+    else:
+        names = [vehicle.name for vehicle in table.problem.vehicles]
+        phrases = [f"{counted(price.trips[k], 'trip')} of {names[k]}" for k in used]
+    terms = [f"{price.trips[k]} × " * (price.trips[k] > 1) + show_value(rates[k]) for k in used]
+    need = "1 unit needs" if price.load == 1 else f"{show_decimal(price.load)} units need"
+    return f"{need} {listing(phrases)}, {addition(terms, price.total * table.problem.sign)}"
+
+
+def addition(terms: Sequence[str], total: Value) -> str:
+    """`8 + 4 = 12`, or the total alone if there is nothing to add up, or too much to show."""
+    result = figure(total)
+    if not terms or len(terms) > MOST_LISTED or list(terms) == [result]:
+        return result
+    return f"{' + '.join(terms)} = {result}"
+
+
+def _sizes(problem: Problem, cell: Cell) -> tuple[str, str] | None:
+    """Two vehicles without names of their own are the small one and the large one."""
+    if [vehicle.name for vehicle in problem.vehicles] != ["V1", "V2"]:
+        return None
+    first, second = (vehicle.capacity[cell[0]][cell[1]] or 0 for vehicle in problem.vehicles)
+    return None if first == second else ("small", "large") if first < second else ("large", "small")
