@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -203,7 +204,7 @@ def judge(
     from cvtp_exact import audit
     from cvtp_exact.search.state import Clock
 
-    seconds = _seconds(time_limit)
+    seconds = math.inf if (limit := _seconds(time_limit)) is None else limit
     with Clock(None, progress).running():  # so that one Ctrl-C ends all the audit's proofs
         if not isinstance(subject, Problem):
             return shown(audit.audit_case(subject, time_limit=seconds))

@@ -18,7 +18,7 @@ from cvtp_exact.cli.exits import Exit
 from cvtp_exact.cli.own_function import load_function
 from cvtp_exact.cli.progress import Meter
 from cvtp_exact.falsify.survey import PROBLEMS, SIZES
-from cvtp_exact.report.blocks import Table
+from cvtp_exact.report.blocks import Item, Items
 from cvtp_exact.report.pages.falsify import folder_files
 from cvtp_exact.search.state import Clock
 
@@ -173,9 +173,9 @@ def _list_statements(as_json: bool) -> Exit:
     by_key: dict[str, list[engine.Statement]] = {}
     for statement in engine.CATALOGUE:
         by_key.setdefault(statement.key, []).append(statement)
-    rows = [
-        [key, same[0].text, ", ".join(s.model.name for s in same)] for key, same in by_key.items()
+    items = [
+        Item(f"{key}: {same[0].text} Models: {', '.join(s.model.name for s in same)}.")
+        for key, same in by_key.items()
     ]
-    table = Table(["Name", "Statement", "Models"], rows, "l")
-    console.say(report.terminal_text(report.Document("The statements", [table]), sys.stdout))
+    console.say(report.terminal_text(report.Document("The statements", [Items(items)]), sys.stdout))
     return Exit.DONE

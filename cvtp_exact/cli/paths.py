@@ -87,11 +87,11 @@ def as_pattern(path: str, flag: str, ending: str, many: bool) -> str:
     return path
 
 
-def guard(outputs: Iterable[str | Path], inputs: Iterable[object]) -> None:
+def guard(outputs: Iterable[str], inputs: Iterable[object]) -> None:
     """Refuse, before any work is done, outputs that would destroy something or cannot be made."""
     read = {_identity(source) for source in inputs if isinstance(source, str)} - {None}
     written = set[str]()
-    for output in map(os.fspath, outputs):
+    for output in outputs:
         if _identity(output) in read:
             raise InputError(
                 "is an input, and is never overwritten; choose another name", file=output

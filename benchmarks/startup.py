@@ -1,0 +1,82 @@
+"""Whole-process times of the `cvtp` command, warm, against their targets.
+
+    python benchmarks/startup.py [--runs N]
+
+Each command runs once unmeasured, which compiles and caches whatever it needs. The table gives the
+median and the slowest of the runs that follow. The exit code is 1 if a median misses its target.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tabulate import tabulate
+
+RIMS = {"supply": [30, 45, 25], "demand": [40, 25, 35]}
+SMALL, LARGE = [[5, 4, 8], [2, 7, 6], [9, 3, 5]], [[9, 8, 12], [5, 11, 9], [13, 6, 8]]
+PROBLEMS = {
+    "unit-costs.json": {**RIMS, "unit_cost": SMALL},
+    "vehicles.json": {
+        **RIMS,
+        "vehicles": [{"capacity": 8, "cost": SMALL}, {"capacity": 19, "cost": LARGE}],
+    },
+    "bounds.json": {
+        **RIMS,
+        "unit_cost": SMALL,
+        "upper": 25,
+        "origin_steps": [[{"above": 10, "cost": 20}]] * 3,
+    },
+}
+
+# Arguments and seconds. Each `check` replays the certificate of the `solve` before it.
+TARGETS = [
+    ("--help", 0.4),
+    *(
+        target
+        for file in PROBLEMS
+        for target in (
+            (f"solve {file} --certificate proof.cert", 1.5),
+            (f"check {file} proof.cert", 0.4),
+            (f"trace {file}", 0.4),
+        )
+    ),
+    ("verify", 10.0),
+]
+
+
+def seconds(arguments: str, folder: str) -> float:
+    command = [sys.executable, "-m", "cvtp_exact", *arguments.split()]
+    start = time.perf_counter()
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"cvtp {arguments} ended with code {done.returncode}:\n{done.stderr}")
+    return time.perf_counter() - start
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Whole-process times of the cvtp command, warm.")
+    parser.add_argument("--runs", type=int, default=7, help="measured runs of each command")
+    runs = max(1, parser.parse_args().runs)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, problem in PROBLEMS.items():
+            Path(folder, name).write_text(json.dumps(problem))
+        for arguments, target in TARGETS:
+            _, *times = (seconds(arguments, folder) for _ in range(runs + 1))
+            median = statistics.median(times)
+            verdict = "yes" if median <= target else "no"
+            rows.append([f"`cvtp {arguments}`", median, max(times), target, verdict])
+    header = ["Command (problems are 3×3)", "Median, s", "Slowest, s", "Target, s", "Met"]
+    print(tabulate(rows, header, "github", floatfmt=".2f"))
+    return int(any(row[-1] == "no" for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
