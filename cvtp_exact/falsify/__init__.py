@@ -1,0 +1,23 @@
+"""The papers' general statements, tested on generated problems; and a study of their method."""
+
+from cvtp_exact.falsify.catalogue import CATALOGUE, falsify
+from cvtp_exact.falsify.challenge import MODELS, falsify_method, falsify_rule
+from cvtp_exact.falsify.hunt import BUDGET
+from cvtp_exact.falsify.statement import Counterexample, Falsification, Finding, Statement
+from cvtp_exact.falsify.survey import Study, Tally, study
+
+__all__ = [
+    "BUDGET",
+    "CATALOGUE",
+    "MODELS",
+    "Counterexample",
+    "Falsification",
+    "Finding",
+    "Statement",
+    "Study",
+    "Tally",
+    "falsify",
+    "falsify_method",
+    "falsify_rule",
+    "study",
+]

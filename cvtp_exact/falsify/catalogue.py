@@ -1,0 +1,50 @@
+"""Every statement, and the search over them all."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+from cvtp_exact.errors import InputError, describe
+from cvtp_exact.falsify import bounded, method, several, structure
+from cvtp_exact.falsify.hunt import BUDGET, hunt
+from cvtp_exact.falsify.statement import Falsification, Progress, Statement
+
+CATALOGUE: tuple[Statement, ...] = (
+    *structure.STATEMENTS,
+    *method.STATEMENTS,
+    *bounded.STATEMENTS,
+    *several.STATEMENTS,
+)
+
+
+def select(only: Iterable[str]) -> tuple[Statement, ...]:
+    """The statements with these names; a key, such as `method-ends`, stands for all its models."""
+    wanted = [only] if isinstance(only, str) else list(only)
+    known = sorted({name for s in CATALOGUE for name in (s.key, s.name)})
+    for name in wanted:
+        if name not in known:
+            close = difflib.get_close_matches(str(name)[:80], known, n=1)
+            keys = ", ".join(dict.fromkeys(s.key for s in CATALOGUE))
+            hint = f"did you mean '{close[0]}'?" if close else f"the statements are {keys}"
+            raise InputError(f"unknown statement {describe(name)}; {hint}", "only")
+    return tuple(s for s in CATALOGUE if not wanted or s.key in wanted or s.name in wanted)
+
+
+def falsify(
+    *,
+    seed: int = 0,
+    budget: int = BUDGET,
+    only: Iterable[str] = (),
+    progress: Progress | None = None,
+) -> Falsification:
+    """Test each statement on `budget` generated problems, and shrink every failure.
+
+    A finding depends on the seed and the budget alone, not on the machine or on `only`.
+    """
+    statements, findings = select(only), []
+    for statement in statements:
+        findings.append(hunt(statement, seed, budget))
+        if progress:
+            progress(len(findings), len(statements))
+    return Falsification(seed, budget, tuple(findings))

@@ -1,0 +1,185 @@
+"""Statements about the u-v method, run from the north-west corner unless the start is the point.
+
+With vehicles, only runs without a zero load in any basis count as trials. So no counterexample
+rests on how a load of zero is priced, which the papers treat in more than one way.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+from cvtp_exact.exact import show
+from cvtp_exact.falsify import models
+from cvtp_exact.falsify.statement import Failure, Statement, assume, for_models, optimum, proved
+from cvtp_exact.model import Problem
+from cvtp_exact.tableau import STARTS, Trace, make_table, run
+from cvtp_exact.tableau.loops import cell_name
+
+
+def _run(problem: Problem, rule: str = STARTS[0]) -> Trace:
+    trace = run(make_table(problem), rule)
+    assume(not problem.vehicles or not any(step.is_degenerate for step in trace.steps))
+    return trace
+
+
+def _stopped(problem: Problem, rule: str = STARTS[0]) -> Trace:
+    trace = _run(problem, rule)
+    assume(trace.outcome == "stopped")
+    return trace
+
+
+def pivot_never_raises(problem: Problem) -> Failure | None:
+    trace = _run(problem)
+    assume(len(trace.steps) > 1)
+    for number, (before, after) in enumerate(pairwise(trace.steps), 1):
+        if after.cost > before.cost:
+            rise = f"from {before.cost} to {after.cost}"
+            return Failure(
+                f"Pivot {number}, on a negative evaluation, raises the cost {rise}.", trace
+            )
+    return None
+
+
+def method_ends(problem: Problem) -> Failure | None:
+    """As published, that is, without the help of Bland's rule."""
+    trace = _run(problem)
+    if trace.outcome != "cycled" and not any(step.bland for step in trace.steps):
+        return None
+    costs = ", ".join(str(step.cost) for step in trace.steps)
+    return Failure(f"The method returns to an earlier basis, through the costs {costs}.", trace)
+
+
+def stop_is_optimal(problem: Problem) -> Failure | None:
+    trace = _stopped(problem)
+    if trace.cost == optimum(problem):
+        return None
+    best = show(optimum(problem))
+    return Failure(f"No evaluation is negative at cost {trace.cost}; the optimum is {best}.", trace)
+
+
+def _has_equal(trace: Trace) -> bool:
+    """Whether another plan costs the same as this optimal one.
+
+    Any other plan uses a cell outside the basis, and if one does, so does one in whole units.
+    """
+    problem = trace.problem
+    m, n = problem.shape
+    for cell in trace.steps[-1].evaluations:
+        lower = tuple(tuple(int((i, j) == cell) for j in range(n)) for i in range(m))
+        if proved(replace(problem, lower=lower)).cost == trace.cost:
+            return True
+    return False
+
+
+def positive_means_unique(problem: Problem) -> Failure | None:
+    trace = _stopped(problem)
+    assume(trace.steps[-1].test == "unique" and trace.cost == optimum(problem))
+    if not _has_equal(trace):
+        return None
+    return Failure(
+        f"Every evaluation is positive, yet another plan also costs {trace.cost}.", trace
+    )
+
+
+def zero_means_another(problem: Problem) -> Failure | None:
+    trace = _stopped(problem)
+    last = trace.steps[-1]
+    assume(last.test == "alternative" and trace.cost == optimum(problem))
+    if _has_equal(trace):
+        return None
+    pivot = last.alternatives[0]
+    zero = f"Cell {cell_name(pivot.entering)} has evaluation 0 (and θ = {show(pivot.theta)})"
+    return Failure(f"{zero}, yet no other plan costs {trace.cost}.", trace)
+
+
+def start_does_not_matter(problem: Problem) -> Failure | None:
+    first, *others = (_stopped(problem, rule) for rule in STARTS)
+    for rule, other in zip(STARTS[1:], others, strict=True):
+        if other.cost != first.cost:
+            ends = (
+                f"{first.cost} from the {STARTS[0]} start and at {other.cost} from the {rule} one"
+            )
+            return Failure(f"The method stops at {ends}.", first)
+    return None
+
+
+def second_vehicle_helps(problem: Problem) -> Failure | None:
+    both = _stopped(problem)
+    for vehicle in problem.vehicles:
+        alone = _stopped(replace(problem, vehicles=(vehicle,)))
+        if alone.cost < both.cost:
+            ends = f"{both.cost} with both vehicles and at {alone.cost} with {vehicle.name} alone"
+            return Failure(f"The method stops at {ends}.", both)
+    return None
+
+
+def _in_the_test(step: str) -> tuple[str, ...]:
+    return (
+        f"panda-das-2014, section 2.3, step {step}",
+        f"das-2016, section 2.1.5, step {step}",
+        f"das-2017, section 2.1.2, step O{step}",
+    )
+
+
+_BOTH = (models.PLAIN, models.VEHICLES)
+_AT_AN_OPTIMUM = "Only runs that stop at the proved optimum count as trials."
+
+STATEMENTS: tuple[Statement, ...] = (
+    *for_models(
+        "pivot-never-raises-cost",
+        "A pivot on a negative evaluation never raises the cost.",
+        ("das-2016, section 2.1.1", *_in_the_test("4 (iii)")),
+        _BOTH,
+        pivot_never_raises,
+    ),
+    *for_models(
+        "method-ends",
+        "The method ends.",
+        (
+            "panda-das-2014, section 2.7.2, step 5",
+            "das-2016, section 2.1.4, step 5",
+            "das-2017, step A1.5",
+            "goswami-2014, section 2.2.1, step 5",
+        ),
+        _BOTH,
+        method_ends,
+    ),
+    *for_models(
+        "stop-is-optimal",
+        "If no evaluation is negative, the plan is optimal.",
+        _in_the_test("4"),
+        _BOTH,
+        stop_is_optimal,
+    ),
+    *for_models(
+        "positive-means-unique",
+        "If every evaluation is positive, the optimum is unique.",
+        _in_the_test("4 (i)"),
+        _BOTH,
+        positive_means_unique,
+        _AT_AN_OPTIMUM,
+    ),
+    *for_models(
+        "zero-means-another",
+        "If no evaluation is negative and one is zero, there is another optimal plan.",
+        _in_the_test("4 (ii)"),
+        _BOTH,
+        zero_means_another,
+        _AT_AN_OPTIMUM,
+    ),
+    *for_models(
+        "start-does-not-matter",
+        "The method stops at the same cost from each of the five starts.",
+        ("das-2016, section 2.1.4, step 1", "das-2017, algorithm A2, step 1, and appendix"),
+        _BOTH,
+        start_does_not_matter,
+    ),
+    *for_models(
+        "second-vehicle-helps-method",
+        "The method's plan with two vehicle types never costs more than its plan with one.",
+        ("panda-das-2014, section 3.1.2",),
+        (models.VEHICLES,),
+        second_vehicle_helps,
+    ),
+)

@@ -1,0 +1,170 @@
+"""A general statement as an executable property, and the records of testing one."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from cvtp_exact.exact import Exact, show
+from cvtp_exact.falsify.models import Model
+from cvtp_exact.model import Chain, Matrix, Problem
+from cvtp_exact.search import Solution, solve, solve_chain
+
+if TYPE_CHECKING:
+    from cvtp_exact.objectives import ChainTrace, Fuzzy, Tradeoff, TradeoffTrace
+    from cvtp_exact.objectives.reoptimisation import Reoptimisation
+    from cvtp_exact.search import ChainSolution
+    from cvtp_exact.tableau import Trace
+    from cvtp_exact.tableau.bounded import BoundedTrace
+
+Run: TypeAlias = "Trace | BoundedTrace | ChainTrace | TradeoffTrace | Reoptimisation"
+Truth: TypeAlias = "Solution | ChainSolution | Tradeoff | Fuzzy"
+Progress: TypeAlias = Callable[[int, int], object]  # how many are done, and how many there are
+
+# A result must not depend on a machine's speed.
+TIME_LIMIT = None
+
+
+class DoesNotApply(Exception):
+    """The problem does not meet the statement's premise, so it is no trial of it."""
+
+
+def assume(premise: object) -> None:
+    if not premise:
+        raise DoesNotApply
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Let Ctrl-C end the whole search. Left to itself, `solve` would take it and return early."""
+
+    def interrupt(*_: object) -> None:
+        raise KeyboardInterrupt
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@lru_cache(maxsize=1 << 12)
+def proved(problem: Problem) -> Solution:
+    """The checked optimum, or the checked proof that there is no plan."""
+    solution = solve(problem, time_limit=TIME_LIMIT)
+    assert solution.status != "limit", "no time limit was set"
+    return solution
+
+
+def optimum(problem: Problem) -> Exact:
+    """The proved optimum. A problem without a plan is no trial."""
+    cost = proved(problem).cost
+    if cost is None:
+        raise DoesNotApply
+    return cost
+
+
+def canonical_solution(problem: Problem | Chain) -> Truth:
+    if isinstance(problem, Chain):
+        return solve_chain(problem, time_limit=TIME_LIMIT, canonical=True)
+    return solve(problem, time_limit=TIME_LIMIT, canonical=True)
+
+
+def show_plan(quantities: Matrix) -> str:
+    """`[[1, 0], [2, 3]]`."""
+    return "[" + ", ".join(f"[{', '.join(map(show, row))}]" for row in quantities) + "]"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """How a statement fails on one problem, with the run that shows it, if a run does."""
+
+    explanation: str
+    trace: Run | None = None
+
+
+@dataclass(frozen=True)
+class Statement:
+    """What a paper asserts, where, and the test of it on one model's problems.
+
+    `test` returns a `Failure` or None, or raises `DoesNotApply`. `truth` gives the checked answer
+    that goes with a counterexample.
+    """
+
+    key: str
+    text: str
+    places: tuple[str, ...]
+    model: Model
+    test: Callable[[Any], Failure | None] = field(repr=False)
+    note: str = ""
+    truth: Callable[[Any], Truth] = field(default=canonical_solution, repr=False)
+
+    @property
+    def name(self) -> str:
+        """Such as `method-ends.vehicles`: one statement for one model."""
+        return f"{self.key}.{self.model.name}"
+
+
+def for_models(
+    key: str,
+    text: str,
+    places: tuple[str, ...],
+    models: Iterable[Model],
+    test: Callable[[Any], Failure | None],
+    note: str = "",
+    truth: Callable[[Any], Truth] = canonical_solution,
+) -> tuple[Statement, ...]:
+    """The same assertion for each of several models."""
+    return tuple(Statement(key, text, places, model, test, note, truth) for model in models)
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A shrunk problem that breaks a statement, with the method's run and the checked answer."""
+
+    statement: Statement
+    problem: Problem | Chain
+    explanation: str
+    trace: Run | None = field(repr=False)
+    solution: Truth = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One statement after a search. `trials` counts the problems that met its premise."""
+
+    statement: Statement
+    trials: int
+    counterexample: Counterexample | None
+
+    @property
+    def verdict(self) -> str:
+        """A search can refute a statement. It can never prove one."""
+        if self.counterexample:
+            return "refuted"
+        return f"not refuted in {self.trials} trial{'' if self.trials == 1 else 's'}"
+
+    def __str__(self) -> str:
+        found = self.counterexample
+        return f"{self.verdict}: {found.explanation}" if found else self.verdict
+
+
+@dataclass(frozen=True)
+class Falsification:
+    """The findings of one search, in the catalogue's order."""
+
+    seed: int
+    budget: int
+    findings: tuple[Finding, ...]
+
+    @property
+    def counterexamples(self) -> tuple[Counterexample, ...]:
+        return tuple(f.counterexample for f in self.findings if f.counterexample)
