@@ -12,6 +12,7 @@ from cvtp_exact.exact import Exact
 from cvtp_exact.model import Chain, Plan
 from cvtp_exact.tableau import READINGS, STARTS, Trace, Value, trace
 from cvtp_exact.tableau.big_m import tidy_value
+from cvtp_exact.tableau.bounded import BoundedTrace
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,19 @@ class Depot:
 
 @dataclass(frozen=True)
 class ChainTrace:
-    """A trace of each stage, and the depots between them under the plans where those end."""
+    """A trace of each stage, and the depots between them under the plans where those end.
+
+    If a bounded stage finds no first basis, there is no cost and there are no depots to check.
+    """
 
     chain: Chain = field(repr=False)
-    stages: tuple[Trace, ...]
+    stages: tuple[Trace | BoundedTrace, ...]
     depots: tuple[Depot, ...]
 
     @property
-    def cost(self) -> Value:
-        return tidy_value(sum(stage.cost for stage in self.stages))
+    def cost(self) -> Value | None:
+        costs = [stage.cost for stage in self.stages if stage.cost is not None]
+        return tidy_value(sum(costs)) if len(costs) == len(self.stages) else None
 
     @property
     def outcome(self) -> Literal["stopped", "cycled", "limit"]:
@@ -73,4 +78,6 @@ def trace_chain(
             stages.append(
                 trace(stage, start, reading=reading, stand_in=stand_in, max_pivots=max_pivots)
             )
-    return ChainTrace(chain, tuple(stages), check_depots(chain, [stage.plan for stage in stages]))
+    plans = [stage.plan for stage in stages if stage.plan]
+    depots = check_depots(chain, plans) if len(plans) == len(stages) else ()
+    return ChainTrace(chain, tuple(stages), depots)

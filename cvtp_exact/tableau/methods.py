@@ -9,6 +9,7 @@ from cvtp_exact.exact import Exact
 from cvtp_exact.model import Cell, Plan, Problem, make_plan, violations
 from cvtp_exact.model import fields as read
 from cvtp_exact.model.parts import GappedMatrix
+from cvtp_exact.tableau.bounded import BoundedTrace, trace_bounded
 from cvtp_exact.tableau.pivoting import Trace, run
 from cvtp_exact.tableau.starts import STARTS
 from cvtp_exact.tableau.step import READINGS, validate_reading
@@ -60,17 +61,18 @@ def trace(
     reading: str = READINGS[0],
     stand_in: object = None,
     max_pivots: int | None = None,
-) -> Trace:
+) -> Trace | BoundedTrace:
     """Run the published method that fits the problem, and keep every tableau.
 
     `start` is a rule's name or a basic plan. `reading` picks the load that prices an empty cell
-    where there are vehicles. `stand_in` is a finite number for M (see `make_table`).
+    where there are vehicles. `stand_in` is a finite number for M (see `make_table`); the bounded
+    tableau closes a route by a bound of zero, and so has no M.
     """
     validate_reading(reading)
     if max_pivots is not None and (type(max_pivots) is not int or max_pivots < 0):
         raise unexpected("a whole number from 0", max_pivots, "max_pivots")
     if choose_method(problem) == "bounded":
-        raise NoMethod("the bounded tableau is needed")
+        return trace_bounded(problem, start, max_pivots=max_pivots)
     table = make_table(problem, stand_in=stand_in)
     if isinstance(start, str):
         return run(table, start, reading, max_pivots)

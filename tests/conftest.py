@@ -1,0 +1,9 @@
+"""Hypothesis runs seeded and quick. For a long, freshly seeded run: `--hypothesis-profile=long`."""
+
+from hypothesis import HealthCheck, settings
+
+# No deadlines: a busy machine, or the search's first compilation, is not a failure.
+_untimed = settings(deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow])
+settings.register_profile("quick", _untimed, max_examples=40, derandomize=True)
+settings.register_profile("long", _untimed, max_examples=2000, derandomize=False, print_blob=True)
+settings.load_profile("quick")
