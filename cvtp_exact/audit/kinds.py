@@ -11,8 +11,10 @@ from collections.abc import Mapping
 from typing import ClassVar, Protocol, Self
 
 from cvtp_exact.audit.comparisons import Comparison, Stages
+from cvtp_exact.audit.compromises import Compromise
 from cvtp_exact.audit.optima import PrintedOptimum, PrintedSolution
 from cvtp_exact.audit.pairs import PrintedPairs
+from cvtp_exact.audit.payoffs import ObjectiveAlone, Payoff
 from cvtp_exact.audit.printed import Node
 from cvtp_exact.audit.restated import Restated
 from cvtp_exact.audit.sheet import Example, Sheet
@@ -31,6 +33,9 @@ class Kind(Protocol):
 
 
 KINDS: dict[str, type[Kind]] = {
+    "objective": ObjectiveAlone,
+    "payoff": Payoff,
+    "compromise": Compromise,
     "data": Restated,
     "tableau": PrintedTableau,
     "plan": PrintedSolution,

@@ -12,16 +12,19 @@ if TYPE_CHECKING:
     from cvtp_exact.objectives.a2 import TradeoffTrace, trace_tradeoff
     from cvtp_exact.objectives.compromise import Fuzzy, fuzzy
     from cvtp_exact.objectives.frontier import Pair, Tradeoff, tradeoff
+    from cvtp_exact.objectives.reoptimisation import Reoptimisation, reoptimise
     from cvtp_exact.objectives.stages import ChainTrace, check_depots, trace_chain
 
 __all__ = [
     "ChainTrace",
     "Fuzzy",
     "Pair",
+    "Reoptimisation",
     "Tradeoff",
     "TradeoffTrace",
     "check_depots",
     "fuzzy",
+    "reoptimise",
     "trace_chain",
     "trace_tradeoff",
     "tradeoff",
@@ -31,6 +34,7 @@ _MODULES = {
     "a2": ("TradeoffTrace", "trace_tradeoff"),
     "compromise": ("Fuzzy", "fuzzy"),
     "frontier": ("Pair", "Tradeoff", "tradeoff"),
+    "reoptimisation": ("Reoptimisation", "reoptimise"),
     "stages": ("ChainTrace", "check_depots", "trace_chain"),
 }
 

@@ -16,8 +16,10 @@ from typing import TypeVar
 
 from cvtp_exact.exact import Exact
 from cvtp_exact.proof import Close, Potentials, Shortfall, Split, Units
-from cvtp_exact.proof.potentials import _corners as corners
-from cvtp_exact.proof.units import Weighted
+from cvtp_exact.proof.compromise import Cutoffs
+from cvtp_exact.proof.outline import outline
+from cvtp_exact.proof.potentials import potentials_bound
+from cvtp_exact.proof.units import Node, Weighted
 from cvtp_exact.search.flow import Flow
 from cvtp_exact.search.several.ledger import Examined, Goal, Quantities
 from cvtp_exact.search.several.mixtures import Mixture, Programme, widest_margin
@@ -58,12 +60,12 @@ class ByFlows:
         return narrower if low <= high else None
 
     def examine(self, case: Box, goal: Goal) -> Examined[Box]:
-        programme, checking = self._programme(case), CHECKING * len(self.cells)
+        programme = self._programme(case)
         flows = [flow for flow in case.flows if self._holds(case, flow)]
         if not flows:
             first = programme.cheapest(case.weights or [1] * len(self.objectives))
             if isinstance(first, Shortfall):
-                return Examined([first, Close()], checking)
+                return Examined([first, Close()], CHECKING * len(self.cells))
             flows = [_flat(first)]
         columns, offered, cutoffs = [programme.column(flow) for flow in flows], 0, None
         while cutoffs != goal.cutoffs and goal.reached is None:
@@ -74,8 +76,7 @@ class ByFlows:
                 goal.offer(tuple(map(int, column.quantities)))
             offered = len(columns)
             if best.margin < 0:
-                weights = [self.scale * w for w in best.weights]
-                return Examined([Potentials(weights, best.flow.u, best.flow.v), Close()], checking)
+                return self._closed(case, best, cutoffs)
             goal.offer(self._rounded(programme, best))
         if goal.reached is not None:
             return Examined([], 0)
@@ -100,12 +101,26 @@ class ByFlows:
         units, (i, j) = self.objectives[r], self.cells[cell]
         if r not in self.curved:
             return self.scale * units.cost(i, j, 1), 0
-        points = corners(Weighted([units], [0], [1]), i, j, low, high)
-        cost = {q: self.scale * units.cost(i, j, q) for q in {*points, high}}
+        points = outline(Weighted([units], [0], [self.scale]), (i, j), low, high)
         if low == 0:  # most cells stay empty, so the line is exact there
-            return min((paid // q for q, paid in cost.items() if q), default=0), 0
-        slope = (cost[high] - cost[low]) // max(1, high - low)
-        return slope, min(paid - slope * q for q, paid in cost.items())
+            return min((paid // q for q, paid in points if q), default=0), 0
+        slope = (points[-1][1] - points[0][1]) // max(1, high - low)
+        return slope, min(paid - slope * q for q, paid in points) // 1
+
+    def _closed(self, case: Box, best: Mixture, cutoffs: Cutoffs) -> Examined[Box]:
+        """The checker outlines a very long staircase more coarsely, and may need it halved."""
+        step = Potentials([self.scale * w for w in best.weights], best.flow.u, best.flow.v)
+        if self.curved:
+            goal = Weighted(self.objectives, cutoffs, step.weights)
+            spans = [range(low, high + 1) for low, high in zip(case.low, case.high, strict=True)]
+            node: Node = {(i, None): rim for i, rim in enumerate(case.supply)}
+            node.update(zip(self.cells, spans, strict=True))
+            if potentials_bound(goal, node, step) <= goal.cutoff:
+                cell = max(range(len(spans)), key=lambda k: case.high[k] - case.low[k])
+                return self._halves(
+                    case, *self.cells[cell], (case.low[cell] + case.high[cell]) // 2, best
+                )
+        return Examined([step, Close()], CHECKING * len(self.cells))
 
     def _rounded(self, programme: Programme, best: Mixture) -> Quantities:
         """A whole plan within one unit of the mixture in each cell. A network always has one."""
@@ -126,6 +141,10 @@ class ByFlows:
         else:
             cell = max(range(len(mixed)), key=lambda k: min(mixed[k] % 1, -mixed[k] % 1))
             (i, j), at = self.cells[cell], mixed[cell] // 1
+        return self._halves(case, i, j, at, best)
+
+    def _halves(self, case: Box, i: int, j: int | None, at: int, best: Mixture) -> Examined[Box]:
+        mixed = best.blend.quantities
         if j is None:
             rim, amount = case.supply[i], sum(self._rows(mixed)[i])
             parts = range(rim.start, at + 1), range(at + 1, rim.stop)
