@@ -33,6 +33,30 @@ class Potentials:
 
 
 @dataclass(frozen=True)
+class Covers:
+    """Potentials, and the origin's share of the piece of cell `cells[k]` that ends at `ends[k]`.
+
+    Each row, and then each column, has a unit in which it counts the ends.
+    """
+
+    weights: Sequence[int]
+    u: Sequence[int]
+    v: Sequence[int]
+    units: Sequence[int]
+    cells: Sequence[int]
+    ends: Sequence[int]
+    shares: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Adding `changes[k]` to cell `cells[k]` = i·n + j makes a better plan of each in the case."""
+
+    cells: Sequence[int]
+    changes: Sequence[int]
+
+
+@dataclass(frozen=True)
 class Shortfall:
     """The named lines on one side ("supply" or "demand") must move more than they can.
 
@@ -48,10 +72,10 @@ class Shortfall:
 class Split:
     """Two cases, proved in this order: the cell holds at most `at`, or more.
 
-    With no destination, it is the origin's total that is split.
+    With no destination, it is the origin's total that is split, and the other way round.
     """
 
-    origin: int
+    origin: int | None
     destination: int | None
     at: int
 
@@ -61,7 +85,7 @@ class Close:
     """The end of a case, in which no plan may be left."""
 
 
-Step: TypeAlias = Shares | Potentials | Shortfall | Split | Close
+Step: TypeAlias = Shares | Potentials | Covers | Shift | Shortfall | Split | Close
 
 
 class Load(NamedTuple):

@@ -1,52 +1,90 @@
 """The potentials step, for quantities of any size, and the shortfall, which is a case of it.
 
 A plan's cost is Σ (uᵢ·shippedᵢ + steps) + Σ vⱼ·receivedⱼ + Σ (f(q) − (uᵢ + vⱼ)·q) for any u and
-v, so it is at least the sum of each term's own minimum.
+v, so it is at least the sum of each term's own minimum. In a plan within the cutoff, no term
+passes its minimum by more than the slack that this sum leaves.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from math import lcm
 
 from cvtp_exact.exact import Exact, ratio
-from cvtp_exact.model import Cell, cheapest_trips
-from cvtp_exact.proof.certificate import Potentials, Shortfall, require
-from cvtp_exact.proof.units import Node, Weighted
+from cvtp_exact.model import Cell
+from cvtp_exact.proof.certificate import Covers, Potentials, Shortfall, require
+from cvtp_exact.proof.outline import Points, outline
+from cvtp_exact.proof.units import Node, Place, Weighted
 
 
 def apply_potentials(goal: Weighted, node: Node, step: Potentials) -> Node | None:
-    """None if the bound passes the cutoff, and otherwise the node as it was."""
-    return None if potentials_bound(goal, node, step) > goal.cutoff else node
+    """The node without the quantities that cost more than the slack; None if nothing is left."""
+    slack = goal.cutoff - potentials_bound(goal, node, step)
+    if slack < 0:
+        return None
+    ends: dict[Place, tuple[int, int]] = {}
+    for place in (*goal.units.problem.cells(), *goal.units.totals):
+        live = goal.units.live(node, place)
+        ends[place] = within(term(goal, step, place, live[0], live[-1]), slack)
+    return narrowed(goal, node, ends)
 
 
-def potentials_bound(goal: Weighted, node: Node, step: Potentials) -> int:
-    units, u, v = goal.units, step.u, step.v
-    require((len(u), len(v)) == units.problem.shape, "the potentials do not fit the problem")
-    bound = sum(min(price * rim[0], price * rim[-1]) for price, rim in zip(v, units.demand))
-    for i, price in enumerate(u):
-        rim = units.live(node, (i, None))
-        edges = {s.above // units.grid for _, o in goal.terms for s in o.problem.origin_steps[i]}
-        totals = (t for t in {rim[0], rim[-1], *edges} if rim[0] <= t <= rim[-1])
-        bound += min(price * t + goal.step_charges(i, t) for t in totals)
-    for i, j in {*_may_gain(goal, u, v), *((i, j) for i, j in node if j is not None)}:
-        live, price = units.live(node, (i, j)), u[i] + v[j]
-        corners = list(_corners(goal, i, j, live[0], live[-1]))
-        bound += min(f - price * q for q, f in zip(corners, goal.costs(i, j, corners)))
-    return bound
+def potentials_bound(goal: Weighted, node: Node, step: Potentials) -> Exact:
+    units, bound = goal.units, list[Exact]()
+    require((len(step.u), len(step.v)) == units.problem.shape, "the potentials do not fit")
+    for place in {*units.totals, *node, *_may_gain(goal, step.u, step.v)}:
+        live = units.live(node, place)
+        bound.append(least(term(goal, step, place, live[0], live[-1])))
+    return sum(bound)
 
 
 def as_potentials(step: Shortfall, shape: tuple[int, int], objectives: int) -> Potentials:
     """With no weight on cost, prices of ±1 set what must move against what can."""
     require(step.side in ("supply", "demand"), "a shortfall names no side")
-    sign, origins, ends = (
-        (1 if step.side == "supply" else -1),
-        {*step.origins},
-        {*step.destinations},
-    )
+    sign, origins, ends = 1 if step.side == "supply" else -1, {*step.origins}, {*step.destinations}
     u = [sign * (i in origins) for i in range(shape[0])]
     return Potentials([0] * objectives, u, [-sign * (j in ends) for j in range(shape[1])])
+
+
+def term(goal: Weighted, step: Potentials | Covers, place: Place, low: int, high: int) -> Points:
+    """The outline of a place's term in the sum above."""
+    i, j = place
+    price = (0 if i is None else step.u[i]) + (0 if j is None else step.v[j])
+    price = -price if None in place else price
+    return [(q, cost - price * q) for q, cost in outline(goal, place, low, high)]
+
+
+def least(points: Points) -> Exact:
+    return min([value for _, value in points])
+
+
+def within(points: Points, slack: Exact) -> tuple[int, int]:
+    """The first and the last quantity at which an outline is within `slack` of its minimum."""
+    top = least(points) + slack
+    inside = [k for k, (_, value) in enumerate(points) if value <= top]
+    (low, at_low), (high, at_high) = points[inside[0]], points[inside[-1]]
+    if inside[0] > 0:
+        q, value = points[inside[0] - 1]
+        low -= (top - at_low) * (low - q) // (value - at_low)
+    if inside[-1] < len(points) - 1:
+        q, value = points[inside[-1] + 1]
+        high += (top - at_high) * (q - high) // (value - at_high)
+    return low, high
+
+
+def narrowed(goal: Weighted, node: Node, ends: dict[Place, tuple[int, int]]) -> Node | None:
+    """The node within these ends, drawn in further so that each line can add up to its total."""
+    for total in goal.units.totals:
+        cells = goal.units.cells_of(total)
+        fewest, most = map(sum, zip(*(ends[cell] for cell in cells), strict=True))
+        low, high = ends[total] = max(ends[total][0], fewest), min(ends[total][1], most)
+        for cell in cells:
+            first, last = ends[cell]
+            ends[cell] = max(first, last + low - most), min(last, first + high - fewest)
+    kept: Node = {}
+    for place, (low, high) in ends.items():
+        live = node.get(place, span := range(low, high + 1))
+        kept[place] = span if isinstance(live, range) else [q for q in live if q in span]
+    return kept if all(kept.values()) else None
 
 
 def _may_gain(goal: Weighted, u: Sequence[int], v: Sequence[int]) -> Iterator[Cell]:
@@ -59,23 +97,3 @@ def _may_gain(goal: Weighted, u: Sequence[int], v: Sequence[int]) -> Iterator[Ce
                 excess = [x - factor * (rate or 0) for x, rate in zip(excess, table[i])]
         if max(excess) > -price:
             yield from ((i, j) for j, x in enumerate(excess) if x > -price)
-
-
-def _corners(goal: Weighted, i: int, j: int, low: int, high: int) -> Iterator[int]:
-    """The quantities from `low` to `high` among which f(q) − price·q is least, for any price.
-
-    Between changes of trips f is linear. Full loads of the best-value vehicles lie on a line that
-    f never goes below, so only the stretches outside the first and last of them count.
-    """
-    fleets = [r.fleet for _, units in goal.terms if (r := units.route(i, j)) and r.fleet]
-    period = lcm(
-        *(int(min(f, key=lambda c: Fraction(c.cost, c.capacity)).capacity) for f in fleets)
-    )
-    first_full, last_full = -(-max(low, 1) // period) * period, high // period * period
-    yield low
-    for q, end in ((max(low, 1), min(first_full, high)), (max(last_full, first_full), high)):
-        while q <= end:
-            yield q
-            q = min([end, *(int(cheapest_trips(q, fleet).capacity) for fleet in fleets)])
-            yield q
-            q += 1

@@ -18,10 +18,12 @@ from cvtp_exact.exact import Exact, ratio, show
 from cvtp_exact.proof.certificate import (
     Certificate,
     Close,
+    Covers,
     Load,
     Part,
     Potentials,
     Shares,
+    Shift,
     Shortfall,
     Split,
     Step,
@@ -32,7 +34,8 @@ MAX_UNPACKED = 10**9  # bytes
 MAX_LINE = 10**8
 
 _STEPS: dict[str, Callable[..., Step]] = {
-    step.__name__.lower(): step for step in (Shares, Potentials, Shortfall, Split, Close)
+    step.__name__.lower(): step
+    for step in (Shares, Potentials, Covers, Shift, Shortfall, Split, Close)
 }
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 

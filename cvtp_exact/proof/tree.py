@@ -8,16 +8,20 @@ from itertools import compress
 
 from cvtp_exact.proof.certificate import (
     Close,
+    Covers,
     Potentials,
     Rejected,
     Shares,
+    Shift,
     Shortfall,
     Split,
     Step,
     require,
 )
+from cvtp_exact.proof.covers import apply_covers
 from cvtp_exact.proof.potentials import apply_potentials, as_potentials
 from cvtp_exact.proof.shares import apply_shares
+from cvtp_exact.proof.shift import apply_shift
 from cvtp_exact.proof.units import Node, Units, Weighted
 
 
@@ -53,8 +57,9 @@ def _root(units: Units) -> Node | None:
 
 def _halves(units: Units, node: Node | None, step: Split) -> list[Node | None]:
     (m, n), place, at = units.problem.shape, (step.origin, step.destination), step.at
-    _require_integers([step.origin, step.destination or 0, at])
-    require(0 <= step.origin < m and 0 <= (step.destination or 0) < n, "there is no such cell")
+    _require_integers([at, *(k for k in place if k is not None)])
+    i, j = step.origin or 0, step.destination or 0
+    require(place != (None, None) and 0 <= i < m and 0 <= j < n, "there is no such cell")
     if node is None:
         return [None, None]
     live = units.live(node, place)
@@ -66,11 +71,15 @@ def _bound(
     objectives: Sequence[Units],
     cutoffs: Sequence[int | None],
     node: Node,
-    step: Shares | Potentials | Shortfall,
+    step: Shares | Potentials | Covers | Shift | Shortfall,
 ) -> Node | None:
     if isinstance(step, Shortfall):
         step = as_potentials(step, objectives[0].problem.shape, len(objectives))
     _require_integers(*vars(step).values())
+    if isinstance(step, Shift):
+        require(len(objectives) == 1, "a shift serves one objective only")
+        apply_shift(objectives[0], node, step)
+        return None
     require(len(step.weights) == len(cutoffs), "each objective needs one weight")
     for weight, cutoff in zip(step.weights, cutoffs, strict=True):
         require(weight >= 0, "a weight is negative")
@@ -78,6 +87,8 @@ def _bound(
     goal = Weighted(objectives, cutoffs, step.weights)
     if isinstance(step, Shares):
         return apply_shares(goal, node, step)
+    if isinstance(step, Covers):
+        return apply_covers(goal, node, step)[1]
     return apply_potentials(goal, node, step)
 
 

@@ -10,7 +10,7 @@ from cvtp_exact.exact import Exact, common_divisor
 from cvtp_exact.model import Carrier, Problem, Route, cheapest_trips
 from cvtp_exact.model.grid import quantity_grid
 
-Place: TypeAlias = tuple[int, int | None]  # a cell, or with None an origin's total
+Place: TypeAlias = tuple[int | None, int | None]  # a cell, or with one None a line's total
 Node: TypeAlias = dict[Place, Sequence[int]]  # the quantities left, ascending, where narrowed
 
 
@@ -32,7 +32,13 @@ class Units:
         self.money = common_divisor(charges)
         self.supply = [range(low // g, high // g + 1) for low, high in problem.supply_limits]
         self.demand = [range(low // g, high // g + 1) for low, high in problem.demand_limits]
+        self.totals: list[Place] = [(i, None) for i in range(len(self.supply))]
+        self.totals += [(None, j) for j in range(len(self.demand))]
         self.route, self.span, self.cost = cache(self._route), cache(self._span), cache(self._cost)
+
+    def cells_of(self, total: Place) -> list[Place]:
+        (i, j), (m, n) = total, self.problem.shape
+        return [(k, j) for k in range(m)] if i is None else [(i, k) for k in range(n)]
 
     def cutoff(self, bound: Exact) -> int:
         """The most that a plan on the grid can cost here if it does better than `bound`."""
@@ -51,10 +57,10 @@ class Units:
         fleet = tuple(Carrier(c.vehicle, c.capacity // g, c.cost // money) for c in route.fleet)
         return Route(route.unit_cost * g // money, route.fixed_cost // money, fleet, 0)
 
-    def _span(self, i: int, j: int | None) -> range:
+    def _span(self, i: int | None, j: int | None) -> range:
         """The quantities that a place allows before any step; empty if its bounds conflict."""
-        if j is None:
-            return self.supply[i]
+        if i is None or j is None:
+            return self.demand[j or 0] if i is None else self.supply[i]
         least, most = self.problem.bounds(i, j)
         top = min(self.supply[i][-1], self.demand[j][-1]) if self.route(i, j) else 0
         return range(least // self.grid, (top if most is None else min(top, most // self.grid)) + 1)

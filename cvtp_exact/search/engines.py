@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from math import prod
+
 from cvtp_exact.proof import Units
+from cvtp_exact.search.branch import branch
 from cvtp_exact.search.linear import relax
 from cvtp_exact.search.state import Outcome, Search
 
+TINY, TINY_NODES = 20, 100  # cells, and cases to try in plain Python
 MAX_ENTRIES = 3 * 10**6  # quantities in all cells together
 MAX_KNAPSACK = 5 * 10**8  # additions in one pass over all lines
 MAX_COST = 2**36  # of any plan, so that scaled shares stay exact as floats
@@ -17,7 +21,11 @@ def run(search: Search) -> Outcome:
     if first.bound is None or first.bound == search.cost or search.out_of_time():
         return first
     if not can_tabulate(search.units):
-        return first
+        return branch(search, first)
+    if prod(search.units.problem.shape) <= TINY:  # most are done before numba would have loaded
+        first = branch(search, first, TINY_NODES)
+        if first.bound == search.cost or search.out_of_time():
+            return first
     from cvtp_exact.search.sharing.tree import prove  # loads numba
 
     return max(first, prove(search), key=lambda outcome: outcome.bound or 0)

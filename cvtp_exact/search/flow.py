@@ -14,7 +14,7 @@ from operator import add, sub
 from typing import TypeAlias
 
 from cvtp_exact.proof import Shortfall
-from cvtp_exact.search.network import Graph, Simplex, cheapest
+from cvtp_exact.search.network import Graph, cheapest
 
 Table: TypeAlias = Sequence[Sequence[int]]
 GappedTable: TypeAlias = Sequence[Sequence[int | None]]
@@ -46,7 +46,7 @@ def cheapest_flow(
     m, n = len(supply), len(demand)
     run = cheapest(_graph(costs, supply, demand, lower, upper), stop)
     if not run.feasible:
-        return _cut(run, m, n)
+        return shortfall(run.stranded(), m, n)
     flow, price = run.network.flow, run.basis.potential
     quantities = [list(flow[i * n : (i + 1) * n]) for i in range(m)]
     if lower:
@@ -92,9 +92,8 @@ def _graph(
     return Graph(tail, head, cost, capacity, excess)
 
 
-def _cut(run: Simplex, m: int, n: int) -> Shortfall:
+def shortfall(stranded: set[int], m: int, n: int) -> Shortfall:
     """The side of the cut without the hub either cannot ship its least or cannot receive it."""
-    stranded = run.stranded()
     starved = m + n in stranded
     origins = [i for i in range(m) if (i in stranded) != starved]
     destinations = [j for j in range(n) if (m + j in stranded) != starved]

@@ -1,0 +1,68 @@
+"""A few points of a cost, such that the cost never lies below the line between two neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from math import lcm
+from typing import TypeAlias
+
+from cvtp_exact.exact import Exact
+from cvtp_exact.model import Carrier, Route, cheapest_trips
+from cvtp_exact.proof.units import Place, Weighted
+
+MAX_RUNS = 256  # of equal trips, between two full loads
+
+Points: TypeAlias = Sequence[tuple[int, Exact]]
+Routes: TypeAlias = tuple[tuple[int, Route], ...]  # one route in each objective, with its weight
+
+
+def outline(goal: Weighted, place: Place, low: int, high: int) -> Points:
+    """The points from `low` to `high`, for a route's cost or the step charges on a total."""
+    i, j = place
+    if i is not None and j is not None:
+        return _route_outline(
+            tuple((w, r) for w, o in goal.terms if (r := o.route(i, j))), low, high
+        )
+    if i is None or not (steps := [s for _, o in goal.terms for s in o.problem.origin_steps[i]]):
+        return (low, 0), (high, 0)
+    edges = {low, high, *(step.above // goal.units.grid + k for step in steps for k in (0, 1))}
+    return [(t, goal.step_charges(i, t)) for t in sorted(edges) if low <= t <= high]
+
+
+def best_value(fleet: Sequence[Carrier]) -> Carrier:
+    return min(fleet, key=lambda carrier: Fraction(carrier.cost, carrier.capacity))
+
+
+@lru_cache(maxsize=1 << 15)
+def _route_outline(routes: Routes, low: int, high: int) -> Points:
+    """Full loads of the best-value vehicles lie on a line that the cost never goes below.
+
+    So nothing is needed between the first and the last of them.
+    """
+    period = lcm(*(int(best_value(route.fleet).capacity) for _, route in routes if route.fleet))
+    first_full, last_full = -(-max(low, 1) // period) * period, high // period * period
+    points: dict[int, Exact] = {} if low else {0: 0}
+    points.update(_stretch(routes, max(low, 1), min(first_full, high)))
+    points.update(_stretch(routes, max(last_full, first_full), high))
+    return tuple(points.items())
+
+
+def _stretch(routes: Routes, low: int, high: int) -> Points:
+    """Both ends of each run of equal trips; or, if there are too many, only that line."""
+    slope = sum(w * route.unit_cost for w, route in routes)
+    fixed = sum(w * route.fixed_cost for w, route in routes)
+    fleets = [(w, route.fleet) for w, route in routes if route.fleet]
+    points, q = list[tuple[int, Exact]](), low
+    for _ in range(MAX_RUNS + 1):
+        if q > high:
+            return points
+        hired = [(w, cheapest_trips(q, fleet)) for w, fleet in fleets]
+        end = min([high, *(int(trips.capacity) for _, trips in hired)])
+        charge = fixed + sum(w * trips.cost for w, trips in hired)
+        points += [(q, charge + slope * q), (end, charge + slope * end)]
+        q = end + 1
+    best = [(w, best_value(fleet)) for w, fleet in fleets]
+    slope += sum(Fraction(w * carrier.cost, carrier.capacity) for w, carrier in best)
+    return [(q, fixed + slope * q) for q in (low, high)]
