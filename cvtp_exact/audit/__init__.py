@@ -21,8 +21,10 @@ from cvtp_exact.audit.records import (
     Table,
     Verdict,
 )
+from cvtp_exact.audit.template import CASE_TEMPLATE
 
 __all__ = [
+    "CASE_TEMPLATE",
     "Audit",
     "Box",
     "Case",

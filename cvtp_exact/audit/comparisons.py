@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from cvtp_exact.audit.layout import plan_table, summary
-from cvtp_exact.audit.optima import PrintedOptimum, optimum_text, stands
+from cvtp_exact.audit.optima import PrintedOptimum
+from cvtp_exact.audit.optimality import optimum_text
 from cvtp_exact.audit.plans import PrintedPlan
 from cvtp_exact.audit.printed import Node, Number, Printed, figure
 from cvtp_exact.audit.records import Conclusion, Finding, FlowChart
-from cvtp_exact.audit.sheet import Derived, Example, Sheet
+from cvtp_exact.audit.sheet import Derived, Example, Sheet, stands
 from cvtp_exact.audit.totals import judge_cost, total_cost
 from cvtp_exact.audit.wording import addition, best, capital, costs, listing
 from cvtp_exact.exact import show_decimal
@@ -50,7 +51,7 @@ class Comparison:
     def judge(self, sheet: Sheet) -> None:
         for example, optimum in self.entries:
             if optimum:
-                optimum.judge(sheet.about(example, example.title, run=sheet.id))
+                optimum.judge(sheet.about(example, example.title, run=sheet.id), example.title)
         if self.best:
             self._judge_ranking(sheet, self.best)
 
@@ -75,8 +76,12 @@ class Comparison:
         sheet.tables += summary(sheet, [found])
         sheet.conclude(
             Conclusion(
-                *(self.subject or sheet.where, found.printed, found.exact or "not settled"),
-                *(stands([found]), f"{capital(sentence)}.", (found.id,)),
+                self.subject or sheet.where,
+                found.printed,
+                found.exact or "not settled",
+                stands([found]),
+                f"{capital(sentence)}.",
+                (found.id,),
                 evidence=evidence,
             )
         )
@@ -114,7 +119,7 @@ class Stages:
         printed: list[Derived] = []
         for example, stage in self.stages:
             part = sheet.about(example, example.title, run=sheet.id)
-            run, given, found = stage.take_plan(part)
+            run, given, found = stage.take_plan(part, example.title)
             assert given is not None
             plans += found
             exact.append(total_cost(run.table, given))
@@ -124,7 +129,10 @@ class Stages:
         parts = tuple(finding for one in printed for finding in one.inputs)
         first, cost = self.chain.stages[0], sum(exact, 0)
         total = sheet.number(
-            *(self.total, cost, "cost", "total"),
+            self.total,
+            cost,
+            "cost",
+            "total",
             f"the whole plan {costs(first)} {addition([*map(figure, exact)], cost)}",
             follows=[Derived(sum((one.value for one in printed), 0), parts)],
         )
@@ -161,7 +169,12 @@ class Stages:
             return sheet.undecided(printed, kind, kind, f"the proof ran out of time; {sentence}")
         earlier = [sheet.memory.get(("optimality", example.name)) for example, _ in self.stages]
         return sheet.statement(
-            *(printed, optimum_text(solution), not refuted, kind, kind, sentence),
+            printed,
+            optimum_text(solution),
+            not refuted,
+            kind,
+            kind,
+            sentence,
             because=[
                 found[1]
                 for found, cost in zip(earlier, exact, strict=True)
@@ -187,7 +200,10 @@ class Stages:
         )
         sheet.conclude(
             Conclusion(
-                *(title, self.total.text, optimum_text(solution), stands(findings)),
+                title,
+                self.total.text,
+                optimum_text(solution),
+                stands(findings),
                 " ".join(f"{capital(finding.sentence)}." for finding in findings[-2:]),
                 tuple(finding.id for finding in findings),
                 tables,

@@ -174,7 +174,12 @@ class Duals:
             nearest = min(cells, key=lambda cell: max(self.value(cell), -self.value(cell)))
             sentence = f"the nearest to zero is {self.working(nearest)}"
         return self.sheet.statement(
-            *(printed, exact, not failing, "test", "all evaluations", sentence),
+            printed,
+            exact,
+            not failing,
+            "test",
+            "all evaluations",
+            sentence,
             because=because,
             same=("test", self.tableau.basis, exact),
         )

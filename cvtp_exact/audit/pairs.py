@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from cvtp_exact.audit.layout import entry, plain
-from cvtp_exact.audit.pivots import Cells, cells_text
 from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
-from cvtp_exact.audit.records import Conclusion, Finding, FrontierChart, Table, Verdict
-from cvtp_exact.audit.runs import Given, Run
-from cvtp_exact.audit.sheet import TIMES, Example, Sheet
-from cvtp_exact.audit.totals import route_time, routes_used, total_cost, total_time
+from cvtp_exact.audit.records import Conclusion, Finding, FrontierChart, Table
+from cvtp_exact.audit.sheet import TIMES, Example, Sheet, stands
 from cvtp_exact.audit.wording import capital, costs, listing, pair_text, plan_text
-from cvtp_exact.exact import Exact, show_decimal
+from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Plan, Problem
 from cvtp_exact.tableau import STARTS, show_value
 
@@ -103,8 +100,6 @@ def judge_pairs(
     sentences = [f"{one.printed}: {one.sentence.partition(';')[0]}" for one in each]
     if missing:
         sentences.append(f"not printed, but efficient: {listing(map(_text, missing))}")
-    verdicts = {finding.verdict for finding in (*each, *whole)}
-    fallen = bool(verdicts & {Verdict.WRONG, Verdict.INHERITED})
     chart = FrontierChart(
         f"{subject}: printed and efficient pairs",
         ("profit" if frontier.problem.sense == "max" else "cost", "time"),
@@ -116,7 +111,7 @@ def judge_pairs(
             subject=subject,
             printed=", ".join(pair.printed.text for pair in printed.pairs),
             exact=", ".join(map(_text, frontier.pairs)) or "no pair",
-            stands=None if Verdict.UNDECIDED in verdicts and not fallen else not fallen,
+            stands=stands([*each, *whole]),
             sentence=" ".join(f"{capital(sentence)}." for sentence in sentences),
             findings=tuple(finding.id for finding in (*each, *whole)),
             tables=(_frontier_table(frontier, missing),) if frontier.pairs else (),
@@ -157,14 +152,19 @@ def _judge_pair(
         bound = f"{'at least' if problem.sign > 0 else 'at most'} {show_decimal(in_time.cost)}"
         sentence = f"infeasible, since {limit} {costs(problem)} {bound}"
     elif frontier.status != "limit":
-        exact, sentence = "infeasible", f"infeasible, since {_too_fast(frontier, time)}"
+        exact, sentence = "infeasible", f"infeasible, since {_too_fast(frontier)}"
     else:
         return sheet.undecided(pair.printed, "pair", label, _about_frontier(frontier), uses=TIMES)
     own, because = sheet.memory.get(("pair", sheet.example.name, cost, time), (None, ()))
     if own not in [(p.cost, p.time) for p in frontier.pairs]:
         because = ()
     return sheet.statement(
-        *(pair.printed, exact, False, "pair", label, sentence),
+        pair.printed,
+        exact,
+        False,
+        "pair",
+        label,
+        sentence,
         because=because,
         same=("pair", problem),
         uses=TIMES,
@@ -172,7 +172,7 @@ def _judge_pair(
     )
 
 
-def _too_fast(frontier: Tradeoff, time: Exact) -> str:
+def _too_fast(frontier: Tradeoff) -> str:
     problem = frontier.problem
     if not frontier.pairs:
         return "no plan is feasible"
@@ -195,7 +195,12 @@ def _judge_complete(
     if missing:
         sentence = f"the list lacks the efficient {listing(map(_text, missing))}"
     return sheet.statement(
-        *(printed, exact, not missing, kind, kind, sentence),
+        printed,
+        exact,
+        not missing,
+        kind,
+        kind,
+        sentence,
         same=(kind, frontier.problem, exact),
         uses=TIMES,
         evidence=evidence,
@@ -209,14 +214,19 @@ def _judge_fastest(
     faster = [p for p in frontier.pairs if p.time < time.value and not time.rounds(p.time)]
     if not faster and frontier.status == "limit":
         return sheet.undecided(printed, kind, kind, _about_frontier(frontier), uses=TIMES)
-    exact, sentence = printed.text, _too_fast(frontier, time.value)
+    exact, sentence = printed.text, _too_fast(frontier)
     if faster:
         exact = show_decimal(faster[-1].time)
         sentence = (
             f"a plan takes only {exact}: {_plan_with_trips(frontier.problem, faster[-1].plan)}"
         )
     return sheet.statement(
-        *(printed, exact, not faster, kind, kind, sentence),
+        printed,
+        exact,
+        not faster,
+        kind,
+        kind,
+        sentence,
         same=(kind, frontier.problem),
         uses=TIMES,
         evidence=evidence,
@@ -255,45 +265,3 @@ def _method_note(sheet: Sheet, start: str) -> str:
     pairs = listing(f"({show_value(one.cost)}, {show_decimal(one.time)})" for one in trace.pairs)
     ending = ", and then cycles" if trace.outcome == "cycled" else ""
     return f"In exact arithmetic, algorithm A2 from the {start} start gives {pairs}{ending}."
-
-
-def judge_restated_pair(
-    sheet: Sheet, run: Run, given: Given, pair: PrintedPair, totals: Sequence[Finding]
-) -> Finding:
-    """A plan's cost and time, written as a pair. Whether it is efficient is judged apart."""
-    cost, (time, _) = total_cost(run.table, given), total_time(run.table, given, pair.time.value)
-    exact = f"({pair.cost.write(cost)}, {show_decimal(time)})"
-    copied = {finding.printed for finding in totals} >= {pair.cost.text, pair.time.text}
-    found = sheet.statement(
-        *(pair.printed, exact, pair.cost.rounds(cost) and pair.time.rounds(time)),
-        *("plan's pair", "pair", f"the plan's cost and time are {exact}"),
-        rounded=(pair.cost.value, pair.time.value) != (cost, time),
-        because=totals if copied else (),
-        uses=TIMES,
-    )
-    key = ("pair", sheet.example.name, pair.cost.value, pair.time.value)
-    sheet.memory[key] = ((cost, time), (found,))
-    return found
-
-
-def judge_bars(
-    sheet: Sheet, run: Run, given: Given, barred: Cells | None, stand_in: tuple[Exact, ...] | None
-) -> list[Finding]:
-    """The routes priced at M from here on: those whose trips take as long as the whole plan."""
-    if barred is None:
-        return []
-    table, problem = run.table, run.table.problem
-    time, _ = total_time(table, given, None)
-    slow = {cell for cell in routes_used(table, given) if route_time(table, given, cell) >= time}
-    slow |= {
-        (i, j) for i, j in problem.cells() if problem.time and (problem.time[i][j] or 0) >= time
-    }
-    due = sorted(slow - table.closed)
-    sentence = (
-        f"the routes that take {show_decimal(time)} or longer are {listing(map(cell_name, due))}"
-    )
-    kind, holds = "barred routes", set(barred.cells) - table.closed == set(due)
-    found = sheet.statement(barred, cells_text(due), holds, kind, kind, sentence, uses=TIMES)
-    after = replace(table, barred=table.barred | set(barred.cells), stand_in=stand_in)
-    run.save(sheet, table=after, last=None, plans=(), start=None)
-    return [found]

@@ -84,6 +84,8 @@ def judge_plan(
     run = Run.of(sheet)
     loads, last = plan.loads(run.table), run.last
     faults = _faults(run.table, loads, rims_only)
+    if not faults and run.table.dummy and plan.shape == run.table.shape:
+        faults = _dummy_faults(run.table, loads)
     way, before = reached_by, last
     copied = reached_by == "repeat" and last is not None and positive(last.loads) == positive(loads)
     if reached_by == "repeat" and last and not last.feasible:
@@ -108,15 +110,17 @@ def judge_plan(
 def _faults(table: Table, loads: Loads, rims_only: bool) -> list[str]:
     kinds = ("supply", "demand", "lower")
     broken = violations(table.problem, table.plan(loads))
-    faults = [fault.sentence for fault in broken if not rims_only or fault.kind in kinds]
-    if table.dummy and not faults:
-        rest = table.loads_of(table.plan(loads).quantities)
-        faults += [
-            f"the dummy cell {cell_name(cell)} is left {show_decimal(rest.get(cell, 0))}"
-            for cell in table.cells()
-            if table.is_dummy(cell) and rest.get(cell, 0) != loads.get(cell, 0)
-        ]
-    return faults
+    return [fault.sentence for fault in broken if not rims_only or fault.kind in kinds]
+
+
+def _dummy_faults(table: Table, loads: Loads) -> list[str]:
+    """A printed dummy line must take exactly what the real routes leave."""
+    rest = table.loads_of(table.plan(loads).quantities)
+    return [
+        f"{show_decimal(rest.get(cell, 0))} is left for the dummy cell {cell_name(cell)}"
+        for cell in sorted({*rest, *loads})
+        if rest.get(cell, 0) != loads.get(cell, 0)
+    ]
 
 
 def _plan_finding(

@@ -1,82 +1,19 @@
-"""The tables in which a paper prices each cell: load, trips, their cost, unit cost and time."""
+"""Judge how a paper prices one cell: its load, trips, their cost, unit cost and time."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from cvtp_exact.audit.layout import entry, plain
-from cvtp_exact.audit.plans import read_load
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name, symbol
-from cvtp_exact.audit.records import Box, Entry, Finding
+from cvtp_exact.audit.printed import Number, Printed, cell_name, symbol
+from cvtp_exact.audit.records import Box, Finding
+from cvtp_exact.audit.rows import COLUMNS, Row
 from cvtp_exact.audit.sheet import TIMES, Derived, Sheet
 from cvtp_exact.audit.wording import listing, trips_needed
 from cvtp_exact.exact import Exact, ratio, show_decimal
-from cvtp_exact.model import Cell, Problem
+from cvtp_exact.model import Cell
 from cvtp_exact.tableau import Price, Table, Value, show_value
-
-T = TypeVar("T")
-
-COLUMNS = ("cell", "load", "trips", "working", "cost", "unit cost", "times", "time")
-
-_LABELLED = re.compile(r"\s*([A-Za-z]([0-9]{2,12}))\s*=(.*)", re.DOTALL)
-
-
-@dataclass(frozen=True)
-class Row:
-    """One row of such a table. Whatever the paper leaves out is None or empty."""
-
-    labels: tuple[tuple[Printed, Cell | None], ...]  # `(1, 2)`, `x12`, `c12`, and the cells named
-    load: Number | None
-    trips: tuple[Number, ...]
-    working: tuple[tuple[Number, Number], ...]
-    total: Number | None
-    unit: Number | None
-    times: tuple[Number, ...]
-    time: Number | None
-
-    @classmethod
-    def read(cls, node: Node, problem: Problem, shape: tuple[int, int]) -> Row:
-        items = node.items(f"a row of {', '.join(COLUMNS)}")
-        if not 2 <= len(items) <= len(COLUMNS):
-            raise node.unexpected(f"2 to {len(COLUMNS)} entries: {', '.join(COLUMNS)}")
-        items += [Node(None)] * (len(COLUMNS) - len(items))
-        labels: list[tuple[Printed, Cell | None]] = [(items[0].printed(), items[0].cell(shape))]
-        for k in (1, 5):
-            if isinstance(text := items[k].data, str) and (match := _LABELLED.fullmatch(text)):
-                named = tuple(int(digit) - 1 for digit in match[2])
-                inside = len(named) == 2 and 0 <= named[0] < shape[0] and 0 <= named[1] < shape[1]
-                labels.append((Printed(match[1]), (named[0], named[1]) if inside else None))
-                items[k] = Node(match[3], items[k].path)
-
-        def column(k: int, read: Callable[[Node], T]) -> T | None:
-            return None if items[k].is_blank else read(items[k])
-
-        types = len(problem.vehicles)
-        return cls(
-            tuple(labels),
-            column(1, read_load),
-            column(2, lambda item: item.parts(types)) or (),
-            column(3, lambda item: _read_working(item, types)) or (),
-            column(4, Node.number),
-            column(5, Node.number_with_m),
-            column(6, lambda item: item.parts(types)) or (),
-            column(7, Node.number),
-        )
-
-    def cell(self, likely: Collection[Cell]) -> Cell:
-        """The cell that the row is about. If its labels disagree, the first that is likely."""
-        named = [cell for _, cell in self.labels if cell is not None]
-        return next((cell for cell in named if cell in likely), named[0])
-
-
-def _read_working(node: Node, types: int) -> tuple[tuple[Number, Number], ...]:
-    products = [re.split("[*×]", term) for term in node.printed().text.split("+")]
-    if len(products) != types or any(len(factors) != 2 for factors in products):
-        raise node.unexpected("trips times rate for each vehicle, such as '1*12 + 2*16'")
-    return tuple((node.part(first), node.part(second)) for first, second in products)
 
 
 @dataclass
@@ -208,7 +145,12 @@ class Pricing:
         because = [f for x in self.loads if self._are_cheapest(counts, x.value) for f in x.inputs]
         exact = ", ".join(map(show_decimal, counts if holds else self._counts))
         found = sheet.statement(
-            *(_joined(numbers), exact, holds, "trips", "trips", sentence),
+            _joined(numbers),
+            exact,
+            holds,
+            "trips",
+            "trips",
+            sentence,
             because=because,
             same=self._same("trips"),
         )
@@ -233,7 +175,12 @@ class Pricing:
         printed = _working_text(products)
         exact = " + ".join(f"{n}*{show_value(r)}" for n, r in zip(self._counts, rates, strict=True))
         found = sheet.statement(
-            *(printed, printed.text if holds else exact, holds, "working", "working", sentence),
+            printed,
+            printed.text if holds else exact,
+            holds,
+            "working",
+            "working",
+            sentence,
             because=because,
             same=self._same("working"),
         )
@@ -282,8 +229,12 @@ class Pricing:
         times, exact = tuple(number.value for number in numbers), self._times_of(self._counts)
         because = [self.trips[1]] if self.trips and times == self._times_of(self.trips[0]) else []
         found = sheet.statement(
-            *(_joined(numbers), ", ".join(map(show_decimal, exact)), times == exact),
-            *("time", "vehicles' times", self._timing()),
+            _joined(numbers),
+            ", ".join(map(show_decimal, exact)),
+            times == exact,
+            "time",
+            "vehicles' times",
+            self._timing(),
             because=because,
             same=("times", self.cell, exact),
             uses=TIMES,
@@ -297,7 +248,11 @@ class Pricing:
         if self.trips:
             follows.append(Derived(max(self._times_of(self.trips[0])), (self.trips[1],)))
         found = sheet.number(
-            *(printed, exact, "time", "time", self._timing()),
+            printed,
+            exact,
+            "time",
+            "time",
+            self._timing(),
             follows=follows,
             same=("time", self.cell, exact),
             uses=TIMES,
@@ -316,8 +271,3 @@ def _listed(numbers: Sequence[Number]) -> Printed | None:
 
 def _working_text(products: Sequence[tuple[Number, Number]]) -> Printed:
     return Printed.joined(" + ".join(f"{a.text}*{b.text}" for a, b in products), products[0][:1])
-
-
-def load_entry(shown: Entry | None) -> Box:
-    """A basic cell's load, as it stands in such a table: without its label."""
-    return (Entry(shown.text, "", shown.finding, shown.exact),) if shown else ()

@@ -7,7 +7,7 @@ Printed and exact values are strings: `24/48` stays `24/48`, and an exact number
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -17,6 +17,7 @@ from cvtp_exact.model import Chain, Plan, Problem
 
 if TYPE_CHECKING:
     from cvtp_exact.proof import Certificate
+    from cvtp_exact.tableau import Trace
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -89,6 +90,7 @@ class PivotChart:
     printed: tuple[Exact, ...]  # the paper's plans, the start first
     method: tuple[Exact, ...]  # the same method in exact arithmetic; may be empty
     optimum: Exact
+    trace: Trace | None = field(default=None, repr=False, compare=False)  # the run behind `method`
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,11 @@ def _compare(
     exact = "; ".join(should.values()) or quoted
     finding = sheet.statement(
         Printed.joined(quoted, (number for found in printed.values() for number in found)),
-        *(exact, not should, "data", name, sentence),
+        exact,
+        not should,
+        "data",
+        name,
+        sentence,
         same=("data", key, *should.items()),
         uses=(_USES.get(key, "rims"),),
     )

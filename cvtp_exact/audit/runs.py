@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from cvtp_exact.audit.records import Finding
 from cvtp_exact.audit.sheet import Derived, Sheet
+from cvtp_exact.errors import InputError
 from cvtp_exact.exact import Exact
 from cvtp_exact.model import Cell, Problem
 from cvtp_exact.tableau import READINGS, Table, Tableau, make_table
@@ -57,6 +58,12 @@ class Run:
     def save(self, sheet: Sheet, **changes: Any) -> Run:
         run = sheet.memory["run", sheet.run, sheet.example.name] = replace(self, **changes)
         return run
+
+    def latest(self) -> Given:
+        """The plan that a section without one of its own is about."""
+        if self.last is None:
+            raise InputError("no plan comes before this section in its run", "reached_by")
+        return self.last
 
     @property
     def problem(self) -> Problem:

@@ -196,6 +196,14 @@ def inexact(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return errors or tuple(finding for finding in listed if finding.verdict is Verdict.ROUNDED)
 
 
+def stands(findings: Iterable[Finding]) -> bool | None:
+    """Whether a conclusion that rests on these findings stands; None if that is undecided."""
+    listed = list(findings)
+    if any(finding.is_error for finding in listed):
+        return False
+    return None if any(finding.verdict is Verdict.UNDECIDED for finding in listed) else True
+
+
 def _within(where: str, label: str) -> str:
     return f"{where}, {label}" if label else where
 

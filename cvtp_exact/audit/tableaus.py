@@ -11,14 +11,16 @@ from cvtp_exact.audit.duals import Duals, Sign, line_name, read_evaluation
 from cvtp_exact.audit.layout import entry, grid, headings, summary
 from cvtp_exact.audit.pivots import PrintedPivot, suggested_entering
 from cvtp_exact.audit.plans import WAYS, PrintedPlan, judge_plan, printed_shape
-from cvtp_exact.audit.pricing import COLUMNS, Pricing, Row, load_entry
+from cvtp_exact.audit.pricing import Pricing
 from cvtp_exact.audit.printed import Node, Number, Numbers, cell_name, symbol
-from cvtp_exact.audit.records import Entry, Finding
+from cvtp_exact.audit.records import Box, Entry, Finding
 from cvtp_exact.audit.restated import Restated
+from cvtp_exact.audit.rows import COLUMNS, Row
 from cvtp_exact.audit.runs import Given, Run
 from cvtp_exact.audit.sheet import Example, Sheet
 from cvtp_exact.audit.totals import judge_cost, judge_time
 from cvtp_exact.audit.wording import listing
+from cvtp_exact.errors import InputError
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell
 from cvtp_exact.tableau import (
@@ -100,11 +102,9 @@ class PrintedTableau:
         loads: Mapping[Cell, Entry] = {}
         if self.plan or plan.numbers:
             run, loads = judge_plan(sheet, plan, self.reached_by, rims_only=True)
-        if run.last is None:
-            raise Node(None, ("reached_by",)).error("no plan comes before this one in its run")
-        work = _Work(sheet, run, run.last)
+        work = _Work(sheet, run, run.latest())
         work.price_rows("basic cell", basic, loads)
-        outside = set(run.table.cells()) - set(run.last.loads)
+        outside = set(run.table.cells()) - set(work.given.loads)
         work.price_rows("empty cell", [(row.cell(outside), row) for row in self.empty], {})
         c = {cell: work.unit_cost(cell, printed) for cell, printed in self.c.items()}
         given = work.priced()
@@ -206,7 +206,7 @@ class _Work:
         self, part: str, rows: Sequence[tuple[Cell, Row]], loads: Mapping[Cell, Entry]
     ) -> None:
         judged = [
-            self.pricing(cell).row(row, part, load_entry(loads.get(cell)), self.why(cell))
+            self.pricing(cell).row(row, part, _unlabelled(loads.get(cell)), self.why(cell))
             for cell, row in rows
         ]
         if judged:
@@ -251,6 +251,10 @@ def _plan_in_rows(rows: Sequence[tuple[Cell, Row]], run: Run) -> PrintedPlan:
     numbers: Numbers = {}
     for cell, row in rows:
         if row.load and numbers.setdefault(cell, row.load) is not row.load:
-            raise Node(None, ("basic",)).error(f"two rows are about cell {cell_name(cell)}")
+            raise InputError(f"two rows are about cell {cell_name(cell)}", "basic")
     shape = run.table.shape if any(map(run.table.is_dummy, numbers)) else run.table.problem.shape
     return PrintedPlan(dict(sorted(numbers.items())), shape)
+
+
+def _unlabelled(load: Entry | None) -> Box:
+    return (replace(load, label=""),) if load else ()

@@ -10,20 +10,23 @@ from cvtp_exact.audit.runs import Given, Run, positive
 from cvtp_exact.audit.sheet import TIMES, Derived, Sheet
 from cvtp_exact.audit.wording import addition, costs, counted, trips_needed
 from cvtp_exact.exact import Exact, common_divisor, show_decimal, tidy
-from cvtp_exact.model import Cell, Route, cheapest_trips, plan_cost
-from cvtp_exact.tableau import Table, Value, show_value
+from cvtp_exact.model import Cell, Route, cheapest_trips
+from cvtp_exact.tableau import BigM, Table, Value, show_value
+from cvtp_exact.tableau.big_m import tidy_value
 
 MOST_CHART_STEPS = 200
 
 
+def _open_route(table: Table, cell: Cell) -> Route | None:
+    return None if cell in table.barred else table.problem.route(*cell)
+
+
 def route_cost(table: Table, cell: Cell, load: Exact) -> Value:
-    """The table's price of this load, and the charges that no tableau holds."""
-    total, problem = table.cost({cell: load}), table.problem
-    route = None if table.is_dummy(cell) else problem.route(*cell)
-    if route is None:
-        return total
-    per_unit = route.unit_cost * load if route.fleet else 0
-    return total + problem.sign * (per_unit + route.fixed_cost)
+    """All charges for this load. On a closed route they hold M, or its stand-in."""
+    if (route := _open_route(table, cell)) is None:
+        return table.cost({cell: load})
+    trips = cheapest_trips(load, route.fleet).cost
+    return tidy(table.problem.sign * (route.unit_cost * load + route.fixed_cost + trips))
 
 
 def routes_used(table: Table, given: Given) -> dict[Cell, Exact]:
@@ -31,10 +34,12 @@ def routes_used(table: Table, given: Given) -> dict[Cell, Exact]:
 
 
 def total_cost(table: Table, given: Given) -> Value:
-    """It holds M, or the stand-in, if the plan uses a closed route."""
-    if table.closed.isdisjoint(positive(given.loads)):
-        return plan_cost(table.problem, table.plan(given.loads))
-    return table.cost(given.loads)
+    problem, loads = table.problem, routes_used(table, given)
+    shipped: list[Exact] = [0] * len(problem.supply)
+    for (i, _), load in loads.items():
+        shipped[i] += load
+    steps = problem.sign * sum(problem.step_charges(i, x) for i, x in enumerate(shipped))
+    return tidy_value(sum((route_cost(table, *used) for used in loads.items()), steps))
 
 
 def judge_terms(sheet: Sheet, run: Run, given: Given, terms: Sequence[Number]) -> list[Finding]:
@@ -83,6 +88,10 @@ def judge_cost(
     """`terms` is the sum of the terms that the paper adds up, if it prints them."""
     table, problem = run.table, run.table.problem
     loads, exact = routes_used(table, given), total_cost(table, given)
+    kind = "profit" if problem.sense == "max" else "cost"
+    if isinstance(exact, BigM) and not printed.multiple:
+        why = "the plan uses a closed route, which has no price"
+        return sheet.undecided(printed, kind, f"total {kind}", why)
     parts = {cell: route_cost(table, cell, load) for cell, load in loads.items()}
     charges = exact - sum(parts.values(), 0)
     shown = [printed.write(part) for part in (*parts.values(), *([charges] if charges else []))]
@@ -93,7 +102,6 @@ def judge_cost(
     inputs = tuple(finding for part in own for finding in part.inputs)
     follows = [terms] if terms else [Derived(sum((part.value for part in own), charges), inputs)]
     same = ("cost", tuple(loads.items()), exact)
-    kind = "profit" if problem.sense == "max" else "cost"
     return sheet.number(printed, exact, kind, f"total {kind}", sentence, follows=follows, same=same)
 
 
