@@ -17,7 +17,8 @@ _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _DEEP_KEY = re.compile(rf"\.{_KEY_PART}(?:\.{_KEY_PART}){{{MAX_NESTING}}}")
 _TOML_PLACE = re.compile(r"(.*) \(at (line \d+, column \d+|end of document)\)", re.DOTALL)
 _TOML_START = re.compile(
-    r"""(?:\s*+#[^\n]*+)*+\s*+(?:\[\[?+ *+[a-z_.]++ *+\]\]?+ *+[\n#]|["']?[a-z_.]++["']?[ \t]*+=)"""
+    r"""(?:\s*+#[^\n]*+)*+\s*+(?:\[\[?+ *+[a-z_.]++ *+\]\]?+ *+[\n#]"""
+    r"""|(?!sep=)["']?[a-z_.]++["']?[ \t]*+=)"""
 )
 _JSON_START = re.compile(r"""\s*+(?:\{\s*+["'}]|\[\s*+(?:[\[{]\s*+["\d\[-]|[\d"]))""")
 

@@ -40,6 +40,8 @@ def problem_from_data(data: object) -> Problem:
     validate_version(data)
     keys = read.keyed(data, KEYS[:2], [*KEYS[2:], "version"])
     keys.pop("version", None)
+    if isinstance(keys["supply"], list) and isinstance(keys["demand"], list):
+        read.validate_size((len(keys["supply"]), len(keys["demand"])))
     return Problem(**keys)
 
 

@@ -5,10 +5,13 @@ from __future__ import annotations
 import dataclasses
 import difflib
 from collections.abc import Callable, Collection, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 from cvtp_exact.errors import InputError, describe, located, unexpected
 from cvtp_exact.exact import TOO_LARGE, Exact, exact, show_decimal
+from cvtp_exact.model.arrays import as_lists
 from cvtp_exact.model.parts import Claim, GappedMatrix, Matrix, Rim, Step, Vehicle
 
 T = TypeVar("T")
@@ -22,12 +25,7 @@ MAX_ROUTES = 10_000_000
 
 def listed(value: object, expected: str, length: int | None = None) -> Sequence[Any]:
     """A list, tuple, array, series or frame as a sequence, of the given length if any."""
-    if hasattr(value, "to_numpy"):  # by way of objects, so that a float column rounds no integer
-        value = cast(Any, value).astype(object).to_numpy()
-    if hasattr(value, "tolist"):
-        array = cast(Any, value)
-        narrow_floats = array.dtype.kind == "f" and array.dtype.itemsize != 8
-        value = (array.astype(str) if narrow_floats else array).tolist()
+    value = as_lists(value)
     if isinstance(value, str | bytes) or not isinstance(value, Sequence):
         raise unexpected(expected, value)
     if length is not None and len(value) != length:
@@ -52,7 +50,7 @@ def keyed(
 ) -> dict[str, Any]:
     """A table of keys (or a record), with none missing and none unknown."""
     known = [*required, *optional]
-    if dataclasses.is_dataclass(value):
+    if dataclasses.is_dataclass(value) and all(hasattr(value, key) for key in required):
         return {key: getattr(value, key) for key in known if hasattr(value, key)}
     if not isinstance(value, Mapping):
         raise unexpected(f"a table with the keys {', '.join(known)}", value)
@@ -90,7 +88,7 @@ def positive(value: object) -> Exact:
 def text(value: object) -> str:
     """A name. Whole numbers pass, since depots are often numbered."""
     if isinstance(value, int) and not isinstance(value, bool):
-        return show_decimal(value)
+        return show_decimal(exact(value))
     if not isinstance(value, str) or not value.strip():
         raise unexpected("a name", value)
     if any("\ud800" <= letter <= "\udfff" for letter in value):
@@ -119,24 +117,51 @@ def matrix(
     gaps: Collection[str] = CLOSED,
 ) -> GappedMatrix:
     """A matrix, or one number for all routes. A word among `gaps` becomes None."""
-
-    def entry(item: object) -> Exact | None:
-        gap = item is None or (isinstance(item, str) and item.strip().lower() in gaps)
-        return None if gap and gaps else read(item)
-
-    def row(line: object) -> tuple[Exact | None, ...]:
-        items = listed(line, "one entry for each destination", shape[1])
-        if (
-            set(map(type, items)) == {int}
-            and min(items) >= (read is positive)
-            and (max(items) < TOO_LARGE)
-        ):
-            return tuple(items)  # the usual row, which every reader accepts as it stands
-        return each(items, "column", entry)
-
+    validate_size(shape)
+    entries = _Entries(read, gaps)
     if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
-        return ((entry(value),) * shape[1],) * shape[0]
-    return each(listed(value, "one row for each origin", shape[0]), "row", row)
+        return ((entries.one(value),) * shape[1],) * shape[0]
+    lines = listed(value, "one row for each origin", shape[0])
+    expected = "one entry for each destination"
+    return each(lines, "row", lambda line: entries.row(listed(line, expected, shape[1])))
+
+
+def validate_size(shape: Shape) -> None:
+    if shape[0] * shape[1] > MAX_ROUTES:
+        cause = f"expected at most {MAX_ROUTES:,} routes, found {shape[0]:,} by {shape[1]:,}"
+        raise InputError(cause)
+
+
+class _Entries:
+    """Reads a matrix's entries, with short cuts for the million of a large one.
+
+    Every `read` accepts a positive number that is exact already, so those pass as they stand.
+    """
+
+    def __init__(self, read: Callable[[object], Exact], gaps: Collection[str]) -> None:
+        self.read, self.gaps = read, gaps
+        self.least = -TOO_LARGE + 1 if read is exact else int(read is positive)
+        self.plain_types = {int, type(None)} if gaps else {int}
+        self.written: dict[str, Exact | None] = {}
+
+    def row(self, items: Sequence[Any]) -> tuple[Exact | None, ...]:
+        types = set(map(type, items))
+        if types <= self.plain_types:
+            whole = items if types == {int} else [item for item in items if item is not None]
+            if not whole or (min(whole) >= self.least and max(whole) < TOO_LARGE):
+                return tuple(items)
+        return each(items, "column", self.one)
+
+    def one(self, item: Any) -> Exact | None:
+        kind = type(item)
+        if kind is int or (kind is Fraction and 1 < item.denominator < TOO_LARGE):
+            return item if self.least <= item.numerator < TOO_LARGE else self.read(item)
+        if kind not in (float, Decimal) and not isinstance(item, str):
+            return None if item is None and self.gaps else self.read(item)
+        text = str(item)
+        if text not in self.written:
+            self.written[text] = None if text.strip().lower() in self.gaps else self.read(item)
+        return self.written[text]
 
 
 def quantities(value: object, shape: Shape) -> Matrix:
@@ -145,10 +170,10 @@ def quantities(value: object, shape: Shape) -> Matrix:
 
 
 def rims(value: object) -> tuple[Rim, ...]:
-    found = each(listed(value, "a list of numbers or ranges"), "entry", _rim)
-    if not found:
-        raise InputError("expected at least one entry, found none")
-    return found
+    entries = listed(value, "a list of numbers or ranges")
+    if not 1 <= len(entries) <= MAX_LINES:
+        raise InputError(f"expected 1 to {MAX_LINES:,} entries, found {len(entries):,}")
+    return each(entries, "entry", _rim)
 
 
 def _rim(value: object) -> Rim:

@@ -1,0 +1,136 @@
+"""Someone's plan for a problem: typed after a flag, or in a file."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+from cvtp_exact.errors import InputError, describe, located, unexpected
+from cvtp_exact.exact import Exact
+from cvtp_exact.files import numerals
+from cvtp_exact.files.drafts import Directory, Draft
+from cvtp_exact.files.extras import aligned
+from cvtp_exact.files.grids import find_grid
+from cvtp_exact.files.loading import Tables, load, load_text
+from cvtp_exact.files.notation import MARKS, settled
+from cvtp_exact.files.options import TableOptions
+from cvtp_exact.files.routes import RouteList, is_quantity, route_header
+from cvtp_exact.files.sheets import Layer, Sheet
+from cvtp_exact.files.source import Note, Source, notes_about, source_name
+from cvtp_exact.files.words import role_word
+from cvtp_exact.model import Matrix, Problem
+from cvtp_exact.model.fields import quantities
+
+_LOAD = re.compile(
+    r"x[_ ]?[({\[]?(?:(\d{1,6})(?:, ?|_|\]\[)(\d{1,6})|(\d)(\d))[)}\]]?\$?\s*=\s*(-?[\d./]*\d)",
+    re.I,
+)
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−", "0123456789-")
+
+
+def read_plan(
+    source: Source,
+    problem: Problem,
+    options: TableOptions | None = None,
+    *,
+    note: Note | None = None,
+) -> Matrix:
+    """The quantities of a plan, in the order of the problem's names.
+
+    `source` is a file (a table, a list of routes, or TOML or JSON with the key `plan`), or the
+    plan itself, written "[[0, 5], [45, 0]]", "0 5; 45 0" or "x12 = 5, x21 = 45".
+    """
+    given = options or TableOptions()
+    options = TableOptions(decimal=given.decimal, encoding=given.encoding)
+    if isinstance(source, str) and _is_typed(source):
+        with located("--plan"):
+            return _typed_plan(source, problem, options, notes_about("--plan", note))
+    tell = notes_about(source_name(source), note)
+    with located(file=source_name(source)):
+        return _loaded_plan(load(source, options, tell), problem, options, tell)
+
+
+def _is_typed(source: str) -> bool:
+    if source == "-" or os.path.exists(source):
+        return False
+    return "\n" in source or (
+        bool(re.search(r"\d", source)) and not re.search(r"\.[a-z]+$", source)
+    )
+
+
+def _typed_plan(text: str, problem: Problem, options: TableOptions, note: Note) -> Matrix:
+    if "=" in text:
+        return _named_loads(text.translate(_SUBSCRIPTS), problem)
+    if re.search(r"[^\W\deE]", text) and "\n" in text.strip():
+        return _loaded_plan(load_text(text, "", options), problem, options, note)
+    mark = MARKS[options.decimal or "point"]
+    separator = r"\s*,\s*|\s+" if mark == "." or "[" in text else r",?\s+"
+    lines = (line.strip("[](), \t") for line in re.split(r"[;\n\])]", text.replace('"', "")))
+    rows = [
+        [0 if numerals.is_closed(item) else numerals.number(item, mark) for item in items]
+        for items in (re.split(separator, line) for line in lines if line)
+    ]
+    return quantities(rows, problem.shape)
+
+
+def _named_loads(text: str, problem: Problem) -> Matrix:
+    """A plan as papers print it: x11 = 43, x12 = 5, with the empty routes left out."""
+    m, n = problem.shape
+    if rest := re.sub(r"(?:\band\b|[\s,;.$&\\])+", " ", _LOAD.sub("", text)).strip():
+        raise unexpected("loads such as x12 = 5 or x(10,2) = 5", rest)
+    loads: dict[tuple[int, int], Exact] = {}
+    for match in _LOAD.finditer(text):
+        i, j = int(match[1] or match[3]) - 1, int(match[2] or match[4]) - 1
+        if not (0 <= i < m and 0 <= j < n):
+            raise unexpected(f"a route of the {m} by {n} table", match[0])
+        if (i, j) in loads:
+            raise InputError(f"expected each route once, found {describe(match[0])} after another")
+        loads[i, j] = numerals.number(match[5], ".")
+    return tuple(tuple(loads.get((i, j), 0) for j in range(n)) for i in range(m))
+
+
+def _loaded_plan(
+    loaded: Tables | Any, problem: Problem, options: TableOptions, note: Note
+) -> Matrix:
+    if not isinstance(loaded, Tables):
+        for key in ("claim", "plan"):
+            loaded = loaded.get(key, loaded) if isinstance(loaded, dict) else loaded
+        with located("plan"):
+            return quantities(loaded, problem.shape)
+    sheets = [sheet for sheet in loaded.sheets if sheet.rows]
+    if not sheets:
+        raise InputError("expected a plan, found an empty file")
+    sheet = next((sheet for sheet in sheets if role_word(sheet.name)[0] == "plan"), sheets[0])
+    draft = Draft(list(problem.origins), list(problem.destinations))
+    header = route_header(sheet)
+    if header is None:
+        draft.add("plan", None, aligned(draft, find_grid(sheet, _but_totals(note))))
+    else:
+        draft.add("plan", None, _listed_loads(sheet, header, problem, note))
+    reading = settled(draft, options.decimal, loaded.delimiter, None, note)
+    for message in reading.notes:
+        note(message)
+    return quantities(reading.keys["claim"]["plan"], problem.shape)
+
+
+def _but_totals(note: Note) -> Note:
+    """Totals are usual around a plan, so skipping them is worth no remark."""
+    return lambda message: None if re.search("(?i)total|shipped", message) else note(message)
+
+
+def _listed_loads(sheet: Sheet, header: int, problem: Problem, note: Note) -> Layer:
+    listing = RouteList.of(sheet, header, note)
+    column = next((c for c, entry in enumerate(sheet.rows[header]) if is_quantity(entry)), None)
+    if column is None:
+        raise InputError("expected a column headed quantity, found none", sheet.place(header))
+    starts = listing.positions(listing.origin, Directory(problem.origins, "origins").position)
+    destinations = Directory(problem.destinations, "destinations")
+    ends = listing.positions(listing.destination, destinations.position)
+    rows = [[0] * len(problem.demand) for _ in problem.supply]
+    for r in range(1, len(starts)):
+        i, j = starts[r], ends[r]
+        if i is None or j is None:
+            raise InputError("expected two names, found a blank", listing.sheet.place(r))
+        listing.record(rows, i, j, r)
+    return listing.layer(rows, column, 0)

@@ -1,0 +1,62 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from cvtp_exact.audit import audit_case, case_from_data
+from cvtp_exact.errors import InputError
+from cvtp_exact.files import read_input, read_problem, template, write_template
+from cvtp_exact.model import make_plan, plan_cost
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_the_problem_and_the_table_start_from_the_same_figures(tmp_path):
+    write_template(tmp_path / "p.toml")
+    write_template(tmp_path / "p.csv")
+    assert read_problem(tmp_path / "p.toml") == read_problem(tmp_path / "p.csv")
+
+
+def test_every_key_that_is_commented_out_works(read):
+    text = re.sub(r"(?m)^# (?=\w+ = |\[)", "", template("problem").decode())
+    problem = read(text, "p.toml")
+    assert len(problem.vehicles) == 2
+    plain = read(template("problem"), "p.toml")
+    assert plan_cost(plain, make_plan(plain, problem.claim.plan)) == float(problem.claim.cost)
+
+
+def test_the_workbook_reads_without_a_remark(read, notes):
+    problem = read(template("workbook"), "p.xlsx")
+    assert [vehicle.name for vehicle in problem.vehicles] == ["Van", "Truck"]
+    assert problem.has_times
+    assert notes == []
+
+
+def test_the_case_can_be_audited(tmp_path):
+    write_template(tmp_path / "case.toml", "case")
+    audit = audit_case(case_from_data(read_input(tmp_path / "case.toml"), name="case"))
+    assert audit.counts["confirmed"]
+
+
+def test_a_template_replaces_a_file_only_when_asked(saved):
+    path = saved("mine", "p.toml")
+    with pytest.raises(InputError, match="exists already"):
+        write_template(path)
+    assert path.read_text() == "mine"
+    write_template(path, overwrite=True)
+    assert path.read_bytes() == template("problem")
+
+
+@pytest.mark.parametrize(("name", "kind"), [("p.doc", None), ("p.xlsx", "case"), ("p.toml", "x")])
+def test_the_ending_must_suit_the_kind(tmp_path, name, kind):
+    with pytest.raises(InputError, match="expected"):
+        write_template(tmp_path / name, kind)
+
+
+def test_the_examples_tables_agree_with_their_problem_files():
+    names = ["textbook.toml", "textbook.csv", "vehicles.toml", "vehicles.csv", "pasted.txt"]
+    textbook, as_table, vehicles, *as_tables = (read_problem(EXAMPLES / name) for name in names)
+    assert as_table == replace(textbook, title=None)
+    assert as_tables == [vehicles, vehicles]
+    assert read_problem(EXAMPLES / "workbook.xlsx").vehicles == vehicles.vehicles
