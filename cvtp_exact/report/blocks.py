@@ -40,6 +40,7 @@ class Item:
     text: Text
     label: Text = ""
     anchor: str = ""
+    detail: Text = ""  # on a line of its own
 
 
 @dataclass(frozen=True)
@@ -140,8 +141,27 @@ class Aside:
     title: Text = ""
 
 
+@dataclass(frozen=True)
+class Folded:
+    """Blocks that a browser shows when their summary is clicked, and every other medium at once."""
+
+    blocks: Sequence[Block]
+    summary: Text
+
+
 Block: TypeAlias = (
-    Heading | Paragraph | Recap | Items | Command | Table | Tableau | Stepper | Aside | Plot | Flow
+    Heading
+    | Paragraph
+    | Recap
+    | Items
+    | Command
+    | Table
+    | Tableau
+    | Stepper
+    | Aside
+    | Folded
+    | Plot
+    | Flow
 )
 
 
@@ -156,7 +176,7 @@ def walk(blocks: Sequence[Block]) -> Iterator[Block]:
     """Every block, those inside others too, in reading order."""
     for block in blocks:
         yield block
-        if isinstance(block, Aside):
+        if isinstance(block, Aside | Folded):
             yield from walk(block.blocks)
         elif isinstance(block, Stepper):
             for step in block.steps:

@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import TypeAlias
 
-from tabulate import tabulate
-from wcwidth import wcswidth
-
-from cvtp_exact.report.formats.spans import INSIDE_A_PAIR
+from cvtp_exact.report.formats.spans import UNBROKEN
 
 Rows: TypeAlias = list[list[str]]  # the header first; an entry may have several lines
 
 _STYLE = re.compile(r"\x1b\[[0-9]+m")
+_NARROW = re.compile(r"[\x00-\u02ff\u0370-\u03ff\u2010-\u2027\u2190-\u22ff✓✗]*")  # a column each
 _ALIGNS = {"l": "left", "c": "center", "r": "right"}
 _NARROWEST = 14  # a column of words is not wrapped any tighter
 _ASCII_RULES = str.maketrans("┌┬┐├┼┤└┴┘─│", "+++++++++-|")
@@ -33,6 +31,8 @@ def fit(rows: Rows, aligns: str, width: int, gap: int) -> list[tuple[Sequence[in
 
 def ruled(rows: Rows, aligns: Sequence[str]) -> str:
     """A table with a rule under its header, which goes in as a row: tabulate pads a real one."""
+    from tabulate import tabulate  # slow to load, and the quickest commands print no such table
+
     named = [_ALIGNS[letter] for letter in aligns]
     rule, *lines, _ = tabulate(
         rows, tablefmt="simple", colalign=named, disable_numparse=True, preserve_whitespace=True
@@ -88,7 +88,11 @@ def _panels(widths: list[int], width: int, gap: int) -> Sequence[Sequence[int]]:
 
 def width_of(text: str) -> int:
     lines = _STYLE.sub("", text).split("\n")
-    return max(len(line) if line.isascii() else wcswidth(line) for line in lines)
+    if _NARROW.fullmatch(text):
+        return max(map(len, lines))
+    from wcwidth import wcswidth
+
+    return max(map(wcswidth, lines))
 
 
 def wrap(text: str, width: int) -> list[str]:
@@ -96,7 +100,7 @@ def wrap(text: str, width: int) -> list[str]:
     if width_of(text) <= width:
         return [text]
     lines: list[str] = []
-    for word in INSIDE_A_PAIR.sub("\0", text).split(" "):
+    for word in UNBROKEN.sub("\0", text).split(" "):
         word = word.replace("\0", " ")
         if lines and width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"

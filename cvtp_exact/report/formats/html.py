@@ -11,18 +11,18 @@ from markupsafe import Markup
 
 from cvtp_exact.model import Cell
 from cvtp_exact.report.blocks import Document, Table, Tableau
-from cvtp_exact.report.formats.spans import FRACTION, INSIDE_A_PAIR, Plain, plain
+from cvtp_exact.report.formats.spans import FRACTION, UNBROKEN, Plain, plain
 from cvtp_exact.report.formats.svg import to_svg
 from cvtp_exact.report.formats.templating import address, environment
 from cvtp_exact.report.text import SIGNS, Symbol
 
 _STACKED = r'<span class="frac"><span>\1</span><span>/</span><span>\2</span></span>'
-_PROSE = 45  # characters in an entry, past which a phone shows its table as a list
+_PROSE = 64  # characters in a row of words, past which a phone shows its table as a list
 
 
 class _Html(Plain):
     def words(self, text: str) -> str:
-        return INSIDE_A_PAIR.sub("\N{NO-BREAK SPACE}", escape(text))
+        return UNBROKEN.sub("\N{NO-BREAK SPACE}", escape(text))
 
     def number(self, written: str) -> str:
         return FRACTION.sub(_STACKED, self.words(written.replace("-", "−")))
@@ -48,7 +48,7 @@ class _Html(Plain):
         return f'<span class="badge {verdict}">{SIGNS[verdict]}&nbsp;{words}</span>'
 
     def judged(self, printed: str, verdict: str, exact: str | None, note: str) -> str:
-        value = printed if exact is None else f"<del>{printed}</del> <ins>{exact}</ins>"
+        value = printed if exact is None else f"<del>{printed}</del> →&nbsp;<ins>{exact}</ins>"
         sign = f'<small><abbr title="{verdict}">{SIGNS[verdict]}</abbr>{note}</small>'
         return f'<span class="judged {verdict}">{value}{sign}</span>'
 
@@ -74,7 +74,11 @@ def _loop_arms(tableau: Tableau) -> dict[Cell, list[str]]:
 
 
 def _is_prose(table: Table) -> bool:
-    return any(len(plain(entry)) > _PROSE for row in table.rows for entry in row[1:])
+    """Whether the table is a few columns of long words. One of many figures keeps its layout."""
+    widths = [
+        max(len(plain(entry)) for entry in column) for column in zip(*table.rows, strict=True)
+    ]
+    return 3 <= table.aligns.count("l") <= 5 and sum(widths) > _PROSE
 
 
 @cache

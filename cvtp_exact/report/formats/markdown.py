@@ -42,7 +42,7 @@ class _Markdown(Plain):
         return f"{SIGNS[verdict]} {words}"
 
     def judged(self, printed: str, verdict: str, exact: str | None, note: str) -> str:
-        value = printed if exact is None else f"~~{printed.strip()}~~ {self.strong(exact)}"
+        value = printed if exact is None else f"{printed} → {self.strong(exact)}"
         return f"{value} {SIGNS[verdict]}{note}"
 
 

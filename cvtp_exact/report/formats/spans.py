@@ -22,7 +22,8 @@ from cvtp_exact.report.text import (
 )
 
 FRACTION = re.compile(r"([0-9]+(?:\.[0-9]+)?)/([0-9]+(?:\.[0-9]+)?)")
-INSIDE_A_PAIR = re.compile(r"(?<=[0-9],) (?=[-0-9./]+\))")  # where no line breaks: (2, 3)
+# The spaces at which no line breaks: those in (2, 3) and 2 × van, and round the = after a letter.
+UNBROKEN = re.compile(r"(?<=[0-9],) (?=[-0-9./]+\))|(?<=[0-9]) (?=× )|(?<=×) |^ (?== )|(?<=^ =) ")
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of Persian and Indic names
 
 

@@ -9,6 +9,7 @@ from cvtp_exact.report.blocks import (
     Block,
     Command,
     Document,
+    Folded,
     Heading,
     Items,
     Paragraph,
@@ -87,6 +88,8 @@ class _Page:
                     yield self.captioned(block.caption, self.table(block))
                 case Tableau():
                     yield self.captioned(block.caption, self.tableau(block))
+                case Folded():
+                    yield from self.blocks(block.blocks)
                 case Stepper():
                     for step in block.steps:
                         yield self.heading(step.title, 2)
@@ -105,11 +108,13 @@ class _Page:
     def items(self, block: Items) -> str:
         labels = [self.say(item.label or "-") for item in block.items]
         indent = max(map(width_of, labels), default=0) + 3
-        return "\n".join(
-            f"  {label}{' ' * (indent - 2 - width_of(label))}"
-            + f"\n{' ' * indent}".join(wrap(self.say(item.text), self.width - indent))
-            for label, item in zip(labels, block.items, strict=True)
-        )
+        lines = []
+        for label, item in zip(labels, block.items, strict=True):
+            parts = (self.say(part) for part in (item.text, item.detail) if part != "")
+            body = (line for part in parts for line in wrap(part, self.width - indent))
+            lead = f"  {label}{' ' * (indent - 2 - width_of(label))}"
+            lines.append(lead + f"\n{' ' * indent}".join(body))
+        return "\n".join(lines)
 
     def table(self, table: Table) -> str:
         rows = [[self.say(entry) for entry in row] for row in (table.header, *table.rows)]

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import cache
 
-from cvtp_exact.report.formats.spans import FRACTION, INSIDE_A_PAIR, Plain
+from cvtp_exact.report.formats.spans import FRACTION, UNBROKEN, Plain
 from cvtp_exact.report.text import Symbol
 
 _TEXT = {
@@ -24,7 +24,7 @@ _TEXT = {
 _MATH = {
     **{"−": "-", "×": r"\times", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "≠": r"\ne"},
     **{"≈": r"\approx", "→": r"\to", "∞": r"\infty", "±": r"\pm", "′": "'", "÷": r"\div"},
-    **{"✓": r"\checkmark", "✗": r"\boldsymbol\times", "↳": r"\hookrightarrow", "∈": r"\in"},
+    **{"✓": r"\checkmark", "✗": r"\boxtimes", "↳": r"\hookrightarrow", "∈": r"\in"},
     **{sign: f"_{k}" for k, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{sign: f"^{k}" for k, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     **{"ᵢ": "_i", "ⱼ": "_j", "λ": r"\lambda", "Λ": r"\Lambda", "ο": "o", "ς": r"\varsigma"},
@@ -60,7 +60,7 @@ def _character(character: str) -> str:
 
 class Tex(Plain):
     def words(self, text: str) -> str:
-        text = INSIDE_A_PAIR.sub("\N{NO-BREAK SPACE}", text)
+        text = UNBROKEN.sub("\N{NO-BREAK SPACE}", text)
         runs = _LIGATURE.split(unicodedata.normalize("NFC", text))
         return "{}".join("".join(map(_character, run)) for run in runs)
 

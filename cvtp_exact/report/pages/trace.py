@@ -181,7 +181,7 @@ def result_blocks(
     """The last plan, the rules that it breaks, and the cost by pivot."""
     problem = trace.problem
     last = [f"The last plan, of {plans.noun(problem)} ", value_text(trace.cost)]
-    yield plans.routes_table(problem, trace.plan, last)
+    yield plans.plan_grid(problem, trace.plan, last)
     yield from plans.remainders(problem, trace.plan)
     if trace.capacities:
         yield Paragraph(_capacities_text(problem, trace.capacities))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cvtp_exact.audit.records import Audit, Conclusion, Verdict
-from cvtp_exact.report.blocks import Block, Command, Document, Heading, Paragraph, Table
+from cvtp_exact.audit.records import Audit, Conclusion, Section, Verdict
+from cvtp_exact.model import Problem
+from cvtp_exact.report.blocks import Aside, Block, Command, Document, Heading, Paragraph, Table
 from cvtp_exact.report.pages.audit import wording
 from cvtp_exact.report.pages.audit.findings import Findings
 from cvtp_exact.report.pages.audit.json_object import as_json, evidence_paths
 from cvtp_exact.report.pages.audit.sections import chart_blocks, section_blocks, table_block
-from cvtp_exact.report.pages.solution import whole_sentence
+from cvtp_exact.report.pages.problem import data_aside
 from cvtp_exact.report.text import Badge, Code, Link, Text, joined
 
 __all__ = ["as_json", "document"]
 
+_FEW_PLACES = 8
 _PARTS = {
     "counts": "Verdicts",
     "answers": "The true answers",
@@ -48,6 +50,7 @@ def _first_screen(findings: Findings) -> Iterator[Block]:
     if audit.conclusions:
         yield wording.conclusions_table(findings, linked=True)
     yield from findings.main_slips()
+    yield from wording.assumption_notes(audit)
     if audit.citation:
         yield Paragraph(wording.CAVEAT, "note")
 
@@ -56,9 +59,9 @@ def _counts(audit: Audit) -> Iterator[Block]:
     rows = [(Badge(v), count, wording.MEANINGS[v]) for v, count in audit.counts.items()]
     yield Table(["Verdict", "Count", "The printed value"], rows, "lrl")
     if audit.transcription:
-        yield Paragraph(["Transcription: ", audit.transcription])
+        yield Paragraph(audit.transcription)
     yield from map(Paragraph, audit.notes)
-    yield from wording.footnotes(audit)
+    yield from wording.doubt_note(audit)
 
 
 def _answers(findings: Findings) -> Iterator[Block]:
@@ -70,10 +73,13 @@ def _answers(findings: Findings) -> Iterator[Block]:
 
 
 def _answer_text(findings: Findings, conclusion: Conclusion) -> Text:
-    assumed = [" Assumed: ", whole_sentence(conclusion.assumption)] if conclusion.assumption else ""
     settled = findings.slips_behind(conclusion.findings)
     return [
-        [wording.standing(conclusion), " ", conclusion.sentence, assumed],
+        [
+            wording.standing(findings.audit, conclusion),
+            " · ",
+            findings.formula(conclusion.sentence),
+        ],
         [" See ", settled, "."] if settled else "",
         findings.proofs_of(conclusion.evidence),
     ]
@@ -83,8 +89,16 @@ def _sections(findings: Findings) -> Iterator[Block]:
     audit = findings.audit
     if any(section.tables for section in audit.sections):
         yield Paragraph(wording.KEY, "note")
+    if len(audit.sections) > _FEW_PLACES:
+        rows = [(Link(s.where, f"#{s.id}"), *_errors_in(s)) for s in audit.sections]
+        yield Aside([Table(["Place", "Wrong", "Inherited"], rows)], "The places in the paper")
     for section in audit.sections:
         yield from section_blocks(findings, section)
+
+
+def _errors_in(section: Section) -> list[Text]:
+    verdicts = [finding.verdict for finding in section.findings]
+    return [verdicts.count(verdict) or "" for verdict in (Verdict.WRONG, Verdict.INHERITED)]
 
 
 def _errata(findings: Findings) -> Iterator[Block]:
@@ -119,3 +133,6 @@ def _proofs(audit: Audit, folder: str | None) -> Iterator[Block]:
     else:
         writes = " writes their problems and certificates, which "
         yield Paragraph([Code("cvtp verify --out DIR"), writes, Code("cvtp check"), " replays."])
+    for k, evidence in enumerate(audit.evidence, 1):
+        if isinstance(evidence.problem, Problem):
+            yield data_aside(evidence.problem, f"The problem of P{k}")

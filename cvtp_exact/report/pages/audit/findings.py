@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from cvtp_exact.audit.records import Audit, Entry, Finding, Verdict
 from cvtp_exact.report.blocks import Block, Item, Items, Paragraph, Table
-from cvtp_exact.report.pages.audit.wording import ASSUMED, DOUBTFUL, written
+from cvtp_exact.report.pages.audit.wording import DOUBTFUL, assumptions, written
 from cvtp_exact.report.pages.plans import some
 from cvtp_exact.report.pages.solution import whole_sentence
-from cvtp_exact.report.text import Badge, Judged, Link, Strong, Text, counted, listed
+from cvtp_exact.report.text import (
+    Badge,
+    Judged,
+    Link,
+    Number,
+    Strong,
+    Symbol,
+    Text,
+    counted,
+    listed,
+)
 
 _MAIN_SLIPS = 4
+_BRIEF = 32  # characters
+_WORDS = re.compile("[a-z]{3}")
+_INDEXED = re.compile(r"\b([cdtuvwx][0-9]{1,2}(?:,[0-9]{1,2})?)\b")
 
 
 class Findings:
     def __init__(self, audit: Audit) -> None:
-        self.audit = audit
+        self.audit, self._assumed = audit, assumptions(audit)
         wrong = (finding for finding in audit.findings if finding.verdict is Verdict.WRONG)
         self.numbers = {finding.id: f"E{k}" for k, finding in enumerate(wrong, 1)}
         self._proofs = {evidence.name: f"P{k}" for k, evidence in enumerate(audit.evidence, 1)}
+        rows = (row for part in audit.sections for table in part.tables for row in table.rows)
+        self.tabled = {entry.finding for row in rows for box in row for entry in box}
 
     def link(self, finding_id: str) -> Link:
         """A link to a source of error, which is a slip or else a rounding."""
@@ -27,8 +43,8 @@ class Findings:
 
     def slips_behind(self, finding_ids: Iterable[str]) -> Text:
         errors = (found for i in finding_ids if (found := self.audit.by_id[i]).is_error)
-        sources = dict.fromkeys(s for found in errors for s in found.sources or [found.id])
-        return some([self.link(source) for source in sources])
+        sources = {source for found in errors for source in found.sources or [found.id]}
+        return some([self.link(source) for source in self.audit.by_id if source in sources])
 
     def proofs_of(self, names: Sequence[str]) -> Text:
         links = [Link(self._proofs[name], "#proofs") for name in names if name in self._proofs]
@@ -36,27 +52,55 @@ class Findings:
 
     def entry(self, entry: Entry) -> Text:
         """A table's entry with its verdict. One that is right within a wrong plan stays bare."""
-        text, found = written(entry.text), self.audit.by_id.get(entry.finding or "")
+        text, found = self.value(entry.text), self.audit.by_id.get(entry.finding or "")
         if found is None or (found.is_error and entry.exact is None):
             return text
         if not found.is_error:
-            return Judged(text, found.verdict, note=_marks(found))
+            return Judged(text, found.verdict, note=self._marks(found))
         source = self.link(found.sources[0] if found.sources else found.id)
-        return Judged(text, found.verdict, written(entry.exact or ""), [source, _marks(found)])
+        return Judged(
+            text, found.verdict, self.value(entry.exact or ""), [source, self._marks(found)]
+        )
 
-    def item(self, found: Finding, within: str) -> Item:
+    def item(self, found: Finding, within: str = "") -> Item:
         """A finding in full, for the list under the section `within` which it lies."""
         place = found.where.removeprefix(within).removeprefix(", ") or found.kind
-        label: Text = [" ", Strong(self.numbers[found.id])] if found.id in self.numbers else ""
-        sources = [self.link(source) for source in found.sources]
-        text: Text = [
-            [Badge(found.verdict), _marks(found), label, " ", _account(found, place)],
-            [" It follows from ", some(sources), "."] if sources else "",
-            self._consequences(found),
-            f" Doubtful reading: {whole_sentence(found.doubt)}" if found.doubt else "",
-            self.proofs_of(found.evidence),
-        ]
-        return Item(text, anchor=found.id)
+        head: list[Text] = [Badge(found.verdict), self._marks(found), " "]
+        if found.id in self.numbers:
+            head += [Strong(self.numbers[found.id]), " · "]
+        if found.sources:
+            head += ["from ", some([self.link(source) for source in found.sources]), " · "]
+        detail = [self.reason(found), self.proofs_of(found.evidence)]
+        return Item([head, self._values(found, place)], anchor=found.id, detail=detail)
+
+    def _values(self, found: Finding, place: str) -> Text:
+        """The place, with what is printed and what is exact. A table shows a whole plan better."""
+        if found.id in self.tabled and len(found.printed) > _BRIEF:
+            return self.formula(place)
+        differs = found.exact and found.verdict is not Verdict.CONFIRMED
+        says = ", exact: " if _WORDS.search(found.exact) else ", exact "
+        exact: Text = [says, Strong(self.value(found.exact))] if differs else ""
+        printed = self.value(found.printed)
+        if _WORDS.search(found.printed):
+            printed = ["“", printed, "”"]
+        return [self.formula(place), ": printed ", printed, exact]
+
+    def value(self, text: str) -> Text:
+        return self.formula(text) if (shown := written(text)) == text else shown
+
+    def formula(self, text: str) -> Text:
+        """In a paper's report, c32 is set as c₃₂. Elsewhere it may be someone's name."""
+        if not self.audit.citation:
+            return text
+        parts = _INDEXED.split(text)
+        return [Symbol(part[0], part[1:]) if k % 2 else part for k, part in enumerate(parts)]
+
+    def reason(self, found: Finding) -> Text:
+        doubt = f" Doubtful reading: {whole_sentence(found.doubt)}" if found.doubt else ""
+        return [self.formula(_sentence(found)), self._consequences(found), doubt]
+
+    def _marks(self, found: Finding) -> str:
+        return self._assumed.get(found.assumption or "", "") + DOUBTFUL * bool(found.doubt)
 
     def _consequences(self, found: Finding) -> str:
         heirs = len(self.audit.heirs.get(found.id, ()))
@@ -74,38 +118,41 @@ class Findings:
         yield Paragraph(Strong(which if slips != shown else f"The slip{'s' * (len(slips) > 1)}:"))
         yield Items(
             [
-                Item([_account(s, s.where), _marks(s), self._consequences(s)], self.link(s.id))
+                Item(
+                    [self._values(s, s.where), self._marks(s)],
+                    self.link(s.id),
+                    detail=self.reason(s),
+                )
                 for s in shown
             ]
         )
 
+    def in_full(self) -> Table:
+        """Every finding, for an audit as short as that of a user's claim."""
+        rows = []
+        for found in self.audit.findings:
+            part = found.where.partition(", ")[2] or found.where
+            figure = written(found.printed) if len(found.printed) <= _BRIEF else ""
+            claimed = figure if isinstance(figure, Number) else ""
+            rows.append((part, claimed, Badge(found.verdict), _sentence(found)))
+        return Table(["Part", "Claimed", "Verdict", "Reason"], rows, "l")
+
     def errata(self) -> Table:
         rows: list[list[Text]] = [
             [
-                [self.link(found.id), " ", found.where, _marks(found)],
-                written(found.printed),
-                Strong(written(found.exact)),
-                [_sentence(found), self._consequences(found)],
+                [self.link(found.id), " ", self.formula(found.where), self._marks(found)],
+                self.value(found.printed),
+                Strong(self.value(found.exact)),
+                self.reason(found),
             ]
             for found in map(self.audit.by_id.__getitem__, self.numbers)
         ]
         return Table(["Place", "Printed", "Exact", "Reason"], rows, "l")
 
 
-def _marks(found: Finding) -> str:
-    return ASSUMED * bool(found.assumption) + DOUBTFUL * bool(found.doubt)
-
-
 def _sentence(found: Finding) -> str:
     """The finding's sentence. It gets a capital if it opens with a word, and not with a letter."""
-    first = found.sentence.partition(" ")[0]
+    first = found.sentence.partition(" ")[0].rstrip(",;:")
     is_word = first.isascii() and first.isalpha() and (len(first) > 1 or first == "a")
     text = found.sentence[0].upper() + found.sentence[1:] if is_word else found.sentence
     return whole_sentence(text) if text else ""
-
-
-def _account(found: Finding, place: str) -> Text:
-    """Where, what is printed, what is exact if that differs, and why."""
-    differs = found.exact and found.verdict is not Verdict.CONFIRMED
-    exact: Text = [", exact ", Strong(written(found.exact))] if differs else ""
-    return [place, ": printed ", written(found.printed), exact, ". ", _sentence(found)]

@@ -3,51 +3,85 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from cvtp_exact.audit import records
 from cvtp_exact.audit.records import Entry, Section, Verdict
-from cvtp_exact.report.blocks import Aside, Block, Box, Heading, Items, Paragraph, Table, Tableau
+from cvtp_exact.report.blocks import (
+    Aside,
+    Block,
+    Box,
+    Folded,
+    Heading,
+    Items,
+    Margin,
+    Paragraph,
+    Table,
+    Tableau,
+)
 from cvtp_exact.report.pages import plots, trace
 from cvtp_exact.report.pages.audit.findings import Findings
 from cvtp_exact.report.text import Symbol, Text, joined
 
+_MOST_OPEN = 24
 _LETTER = re.compile(r"(Δ?[A-Za-zθλμ])([0-9][0-9,]*|ij|i|j)?")
 
 
 def section_blocks(findings: Findings, section: Section) -> Iterator[Block]:
-    """Findings are listed unless a table shows all there is to say: that they are right."""
+    """In a long report, a browser folds each place that holds no source of error."""
     yield Heading(section.where, 2, section.id)
-    yield from map(Paragraph, section.notes)
+    counts = Counter(found.verdict for found in section.findings)
+    is_source = Verdict.WRONG in counts or any(
+        f.id in findings.audit.heirs for f in section.findings
+    )
+    if len(findings.audit.sections) > _MOST_OPEN and counts and not is_source:
+        tally = joined(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+        yield Folded(list(_body(findings, section)), tally)
+    else:
+        yield from _body(findings, section)
+    yield from chart_blocks(section.charts, section.id)
+
+
+def _body(findings: Findings, section: Section) -> Iterator[Block]:
+    """Findings are listed unless a table shows all there is to say: that they are right."""
+    yield from (Paragraph(findings.formula(note)) for note in section.notes)
     yield from (table_block(findings, table) for table in section.tables)
-    boxes = (box for table in section.tables for row in table.rows for box in row)
-    tabled = {entry.finding for box in boxes for entry in box}
     worth_a_line = [
         found
         for found in section.findings
         if found.verdict is not Verdict.CONFIRMED
-        or found.id not in tabled
+        or found.id not in findings.tabled
         or found.evidence
         or found.doubt
     ]
     if worth_a_line:
         yield Items([findings.item(found, section.where) for found in worth_a_line])
-    yield from chart_blocks(section.charts, section.id)
 
 
 def table_block(findings: Findings, table: records.Table) -> Block:
-    """A table with an empty corner is a tableau; any other is a list."""
+    """A table with an empty corner and several columns is a tableau; any other is a list."""
 
     def line(entry: Entry) -> Text:
         sign = " " if entry.text[:1] in tuple("<>≤≥=") else " = "
         return [[_letter(entry.label), sign] if entry.label else "", findings.entry(entry)]
 
-    if table.header[0]:
+    if table.header[0] or len(table.header) < 3:
         rows = [[joined(map(line, box), "; ") for box in row] for row in table.rows]
         return Table(table.header, rows, "l", table.title)
-    heads = [joined(_head(entry.text) for entry in row[0]) for row in table.rows]
-    boxes = [[Box(lines=[line(entry) for entry in box]) for box in row[1:]] for row in table.rows]
-    return Tableau(heads, list(map(_head, table.header[1:])), boxes, caption=table.title)
+    margins = getattr(table, "margins", (0, 0))
+    m, n = len(table.rows) - margins[0], len(table.header) - 1 - margins[1]
+    across = [_head(name) for name in table.header[1:]]
+    down = [joined(_head(entry.text) for entry in row[0]) for row in table.rows]
+    lines = [[[line(entry) for entry in box] for box in row[1:]] for row in table.rows]
+    return Tableau(
+        down[:m],
+        across[:n],
+        [[Box(lines=box) for box in row[:n]] for row in lines[:m]],
+        [Margin(across[j], [joined(row[j]) for row in lines[:m]]) for j in range(n, len(across))],
+        [Margin(down[i], [joined(box) for box in lines[i][:n]]) for i in range(m, len(down))],
+        caption=table.title,
+    )
 
 
 def _letter(label: str) -> Text:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from cvtp_exact.audit.records import Audit, Verdict
-from cvtp_exact.report.blocks import Block, Document, Heading, Items, Paragraph, Table
+from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Table
 from cvtp_exact.report.pages.audit import wording
 from cvtp_exact.report.pages.audit.findings import Findings
 from cvtp_exact.report.pages.audit.sections import table_block
-from cvtp_exact.report.text import Badge, Link, Text, counted, joined
+from cvtp_exact.report.text import Link, Text, counted, joined
 
-_FEW_FINDINGS = 8  # an audit as small as a user's claim is shown whole
+_WORST_FIRST = tuple(map(Verdict, ("wrong", "inherited", "undecided", "rounded", "confirmed")))
 _FORMATS = {"HTML": "html", "Markdown": "md", "LaTeX": "tex", "JSON": "json"}
 
 
@@ -36,28 +36,31 @@ def _brief(findings: Findings) -> Iterator[Block]:
     if audit.conclusions:
         yield wording.conclusions_table(findings)
     if any(conclusion.assumption for conclusion in audit.conclusions):
-        yield next(wording.footnotes(audit))
+        yield from wording.assumption_notes(audit)
 
 
 def _alone(audit: Audit) -> Iterator[Block]:
     findings = Findings(audit)
     yield wording.headline(audit)
+    if wording.is_claim(audit):
+        yield findings.in_full()
+        yield from (table_block(findings, table) for table in audit.conclusions[0].tables)
+        return
     if audit.conclusions:
         yield wording.conclusions_table(findings)
-    if len(audit.findings) <= _FEW_FINDINGS:
-        yield Items([findings.item(found, "") for found in audit.findings])
-        for conclusion in audit.conclusions:
-            yield Paragraph(conclusion.sentence)
-            yield from (table_block(findings, table) for table in conclusion.tables)
-    else:
-        yield from findings.main_slips()
-        yield Paragraph(["Verdicts: ", wording.counts_text(audit), "."])
-    yield from wording.footnotes(audit)
+    yield from findings.main_slips()
+    yield Paragraph(["Verdicts: ", wording.counts_text(audit), "."])
+    yield from wording.assumption_notes(audit)
 
 
 def _counts(audits: Sequence[Audit], names: Sequence[Text]) -> Table:
-    rows = [[name, *audit.counts.values()] for name, audit in zip(names, audits, strict=True)]
-    return Table(["Case", *map(Badge, Verdict)], rows)
+    def row(name: Text, audit: Audit) -> list[Text]:
+        standing = sum(conclusion.stands is True for conclusion in audit.conclusions)
+        counts = (audit.counts[verdict] for verdict in _WORST_FIRST)
+        return [name, f"{standing} of {len(audit.conclusions)}", *counts]
+
+    header = ["Case", "Conclusions that stand", *(verdict.title() for verdict in _WORST_FIRST)]
+    return Table(header, list(map(row, names, audits)))
 
 
 def _caveat(audits: Sequence[Audit]) -> list[Block]:

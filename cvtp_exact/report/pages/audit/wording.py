@@ -9,12 +9,22 @@ from typing import TYPE_CHECKING
 from cvtp_exact.audit.records import Audit, Conclusion, Verdict
 from cvtp_exact.report.blocks import Block, Paragraph, Table
 from cvtp_exact.report.pages.solution import whole_sentence
-from cvtp_exact.report.text import Badge, Judged, Link, Number, Strong, Text, counted, joined
+from cvtp_exact.report.text import (
+    Badge,
+    Judged,
+    Link,
+    Number,
+    Strong,
+    Text,
+    counted,
+    joined,
+    listed,
+)
 
 if TYPE_CHECKING:
     from cvtp_exact.report.pages.audit.findings import Findings
 
-ASSUMED, DOUBTFUL = "†", "‡"
+_ASSUMED, DOUBTFUL = "†", "‡"
 CAVEAT = (
     "The findings are against the text as transcribed. A difference may come from the "
     "transcription, so compare it with the original before relying on it."
@@ -27,11 +37,12 @@ MEANINGS = {
     Verdict.UNDECIDED: "cannot be judged from what is printed, or in the time allowed",
 }
 KEY: Text = [
-    "Each entry carries its verdict's sign. One in error has the exact value beside it, as in ",
-    Judged("10", "wrong", "12"),
-    ", with a link to the slip: its own, or the one that it inherits from. A printed plan is "
-    "judged once and then taken as given, so one bad pivot does not condemn all that follows.",
+    "Each entry carries its verdict's sign. An error reads ",
+    Judged("printed", "wrong", "exact"),
+    " and links to its slip, or to the one that it inherits from. A printed plan is judged once "
+    "and then taken as given, so one bad pivot does not condemn all that follows.",
 ]
+_FEW = 8
 _NUMERIC = re.compile(r"[-−+<>=≤≥0-9./,()M ]+")
 
 
@@ -40,19 +51,29 @@ def written(value: str) -> Text:
     return Number(value) if _NUMERIC.fullmatch(value) else value
 
 
+def is_claim(audit: Audit) -> bool:
+    """Whether this is one answer that a user has put forward, rather than a paper."""
+    return not audit.citation and len(audit.conclusions) == 1 and len(audit.findings) <= _FEW
+
+
 def headline(audit: Audit) -> Paragraph:
     """Whether the conclusions stand, and how many printed values are in error."""
     stands = [conclusion.stands for conclusion in audit.conclusions]
     good = not audit.has_errors and all(stands) and not audit.counts[Verdict.UNDECIDED]
     bad = False in stands or (audit.has_errors and not stands)
-    text: Text = [[Strong(_conclusions(stands)), " "] if stands else "", _tally(audit)]
-    return Paragraph(text, "bad" if bad else "good" if good else "plain")
+    parts: list[Text] = [Strong(_conclusions(stands))] if stands else []
+    if is_claim(audit) and stands:
+        parts = [Strong(f"The claim {_verb(stands[0])}.")]
+    else:
+        parts.append(_tally(audit))
+    parts += ["A proof ran out of time."] * audit.timed_out
+    return Paragraph(joined(parts, " "), "bad" if bad else "good" if good else "plain")
 
 
-def _conclusions(stands: list[bool | None]) -> str:
+def _conclusions(stands: list[bool | None]) -> Text:
     total, fall, open_ = len(stands), stands.count(False), stands.count(None)
     if total == 1:
-        return f"The conclusion {_STANDINGS[stands[0]][1].replace('undecided', 'is undecided')}."
+        return f"The conclusion {_verb(stands[0])}."
     if not fall and not open_:
         return "Both conclusions stand." if total == 2 else f"All {total} conclusions stand."
     if fall == total:
@@ -66,10 +87,10 @@ def _conclusions(stands: list[bool | None]) -> str:
         (fall, "does not stand", "do not stand"),
         (open_, "is undecided", "are undecided"),
     ]
-    return f"Of {total} conclusions, {' and '.join(counted(*p) for p in parts if p[0])}."
+    return [f"Of {total} conclusions, ", listed(counted(*p) for p in parts if p[0]), "."]
 
 
-def _tally(audit: Audit) -> str:
+def _tally(audit: Audit) -> Text:
     counts, total = audit.counts, len(audit.findings)
     wrong, inherited = counts[Verdict.WRONG], counts[Verdict.INHERITED]
     parts = [counted(wrong, "is wrong", "are wrong") if wrong else "none is wrong"]
@@ -77,9 +98,8 @@ def _tally(audit: Audit) -> str:
         parts.append(counted(inherited, "inherits an error", "inherit an error"))
     if undecided := counts[Verdict.UNDECIDED]:
         parts.append(counted(undecided, "is undecided", "are undecided"))
-    found = f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else parts[0]
-    late = " A proof ran out of time." if audit.timed_out else ""
-    return f"Of {counted(total, 'value or statement', 'values and statements')}, {found}.{late}"
+    judged = counted(total, "value or statement", "values and statements")
+    return [f"Of {judged}, ", listed(parts), "."]
 
 
 _STANDINGS = {
@@ -89,8 +109,20 @@ _STANDINGS = {
 }
 
 
-def standing(conclusion: Conclusion) -> Text:
-    return [Badge(*_STANDINGS[conclusion.stands]), ASSUMED if conclusion.assumption else ""]
+def _verb(stands: bool | None) -> str:
+    return "is undecided" if stands is None else _STANDINGS[stands][1]
+
+
+def standing(audit: Audit, conclusion: Conclusion) -> Text:
+    mark = assumptions(audit).get(conclusion.assumption or "", "")
+    return [Badge(*_STANDINGS[conclusion.stands]), mark]
+
+
+def assumptions(audit: Audit) -> dict[str, str]:
+    """Each assumption with its mark, which has a number if there are several."""
+    stated = (conclusion.assumption for conclusion in audit.conclusions if conclusion.assumption)
+    every = dict.fromkeys([*stated, *audit.assumptions])
+    return {text: f"{_ASSUMED}{k if len(every) > 1 else ''}" for k, text in enumerate(every, 1)}
 
 
 def conclusions_table(findings: Findings, linked: bool = False) -> Table:
@@ -99,21 +131,23 @@ def conclusions_table(findings: Findings, linked: bool = False) -> Table:
             Link(found.subject, f"#answer-{k}") if linked else found.subject,
             written(found.printed),
             Strong(written(found.exact)),
-            standing(found),
+            standing(findings.audit, found),
         ]
         for k, found in enumerate(findings.audit.conclusions, 1)
     ]
-    return Table(["Conclusion", "Printed", "True answer", "Verdict"], rows, "l")
+    names = ["", "Claimed"] if is_claim(findings.audit) else ["Conclusion", "Printed"]
+    return Table([*names, "True answer", "Verdict"], rows, "l")
 
 
 def counts_text(audit: Audit) -> Text:
     return joined([count, " ", Badge(verdict)] for verdict, count in audit.counts.items())
 
 
-def footnotes(audit: Audit) -> Iterator[Block]:
-    """What the marks on verdicts mean, where any is in use."""
-    if audit.assumptions:
-        assumed = " ".join(map(whole_sentence, audit.assumptions))
-        yield Paragraph(f"{ASSUMED} marks a verdict that rests on an assumption: {assumed}", "note")
+def assumption_notes(audit: Audit) -> Iterator[Block]:
+    for text, mark in assumptions(audit).items():
+        yield Paragraph(f"{mark} Rests on an assumption. {whole_sentence(text)}", "note")
+
+
+def doubt_note(audit: Audit) -> Iterator[Block]:
     if any(finding.doubt for finding in audit.findings):
         yield Paragraph(f"{DOUBTFUL} marks a doubtful reading of the text.", "note")
