@@ -186,7 +186,7 @@ def test_a_trace_at_the_papers_size_fits_a_hundred_columns_in_one_piece(start):
     run = trace(Problem([48, 52, 25, 37], [33, 29, 41, 27, 32], vehicles=fleet), start)
     text = report.render(report.document(run), "text")
     assert max(map(len, text.splitlines())) <= 100
-    assert text.count("┌") == len(run.steps)
+    assert text.count("┌") == len(run.steps) + 1  # and the last plan
 
 
 @pytest.mark.parametrize("seed", range(25))
