@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from math import prod
+from math import inf, prod
 
-from cvtp_exact.proof import Units
+from cvtp_exact.proof import Potentials, Units
+from cvtp_exact.proof.shares import MAX_SPAN
 from cvtp_exact.search.branch import branch
 from cvtp_exact.search.linear import relax
 from cvtp_exact.search.state import Outcome, Search
 
 TINY, TINY_NODES = 20, 100  # cells, and cases to try in plain Python
-MAX_ENTRIES = 3 * 10**6  # quantities in all cells together
-MAX_KNAPSACK = 5 * 10**8  # additions in one pass over all lines
-MAX_COST = 2**36  # of any plan, so that scaled shares stay exact as floats
+MAX_ENTRIES = 10**6  # quantities in all cells together
+MAX_TOTALS = 10**7  # places in all the knapsacks' tables
+MAX_KNAPSACK, KNAPSACK_RATE = 5 * 10**8, 3 * 10**7  # additions in one step, and checked in a second
 
 
 def run(search: Search) -> Outcome:
@@ -20,7 +21,8 @@ def run(search: Search) -> Outcome:
     first = relax(search)
     if first.bound is None or first.bound == search.cost or search.out_of_time():
         return first
-    if not can_tabulate(search.units):
+    prices = first.steps[0]
+    if not (isinstance(prices, Potentials) and can_tabulate(search.units, search.clock.remaining)):
         return branch(search, first)
     if prod(search.units.problem.shape) <= TINY:  # most are done before numba would have loaded
         first = branch(search, first, TINY_NODES)
@@ -28,22 +30,21 @@ def run(search: Search) -> Outcome:
             return first
     from cvtp_exact.search.sharing.tree import prove  # loads numba
 
-    return max(first, prove(search), key=lambda outcome: outcome.bound or 0)
+    return max(first, prove(search, prices), key=lambda outcome: outcome.bound or 0)
 
 
-def can_tabulate(units: Units) -> bool:
-    """Whether a table of every quantity in every cell is small enough for cost sharing."""
-    (m, n), entries, knapsack = units.problem.shape, 0, 0
-    if m * n > MAX_ENTRIES // 2 or max(r[-1] for r in units.supply + units.demand) > 20_000:
+def can_tabulate(units: Units, seconds: float = inf) -> bool:
+    """Whether cost sharing fits: in the checker's memory and these seconds, and in a float."""
+    (m, n), entries, totals, knapsack = units.problem.shape, 0, 0, 0
+    if m * n > MAX_ENTRIES // 2 or max(r[-1] for r in units.supply + units.demand) >= MAX_SPAN:
         return False
-    dearest = sum(units.step_charges(i, rim[-1]) for i, rim in enumerate(units.supply))
+    dearest = max(units.step_charges(i, rim[-1]) for i, rim in enumerate(units.supply))
     for i, j in units.problem.cells():
         if route := units.route(i, j):
-            span = units.span(i, j)
-            entries += len(span)
-            knapsack += len(span) * (units.supply[i][-1] + units.demand[j][-1])
-            trip = max((carrier.cost for carrier in route.fleet), default=0)
-            dearest = max(
-                dearest, int((abs(route.unit_cost) + trip) * span.stop + route.fixed_cost)
-            )
-    return entries <= MAX_ENTRIES and knapsack <= MAX_KNAPSACK and dearest <= MAX_COST
+            span, rims = units.span(i, j), units.supply[i][-1] + units.demand[j][-1]
+            entries, totals = entries + len(span), totals + rims
+            knapsack += len(span) * rims
+            rate = abs(int(route.unit_cost)) + sum(int(carrier.cost) for carrier in route.fleet)
+            dearest = max(dearest, rate * span.stop + int(route.fixed_cost))
+    in_time = knapsack <= min(MAX_KNAPSACK, KNAPSACK_RATE * (seconds / 2 + 2))
+    return in_time and entries <= MAX_ENTRIES and totals <= MAX_TOTALS and dearest * m * n < 2**46

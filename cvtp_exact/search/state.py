@@ -89,6 +89,12 @@ class Search:
         self.cost: int | None = None
         self._reported = 0.0
 
+    @property
+    def cutoff(self) -> int:
+        """The most that a better plan can cost, once there is a plan."""
+        assert self.cost is not None
+        return self.cost - 1
+
     def offer(self, loads: Mapping[Cell, int]) -> bool:
         """Keep a feasible plan if it is the cheapest yet, and say whether it was."""
         loads = {cell: q for cell, q in loads.items() if q}

@@ -2,69 +2,83 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cvtp_exact.search.compiled import kernel
 from cvtp_exact.search.sharing.bounding import Bounder
-from cvtp_exact.search.sharing.knobs import K
 from cvtp_exact.search.sharing.layout import BEGIN, END, Floats, Ints, Layout, Node, select
 from cvtp_exact.search.sharing.soft import FLOOR, Soft
+
+CANDIDATES = 8  # splits tried for the proof
+WARM_UP, TRIAL = 4, 6  # sweeps before the candidates are picked, and on each half of each
+LIKELY = 0.8  # a dive looks for a jump in cost that is paid with about these odds
 
 
 @dataclass(frozen=True)
 class Branch:
+    """The halves of a node in which `cell` holds at most `at`, and more."""
+
     cell: int
     at: int
     low: Node
     high: Node
-    low_first: bool
+
+
+def strongest_split(bounder: Bounder, node: Node, layout: Layout, heat: float) -> Branch:
+    """Try the most doubtful splits, and take the one that raises both halves' bounds the most.
+
+    The checker is slow beside a sweep, so a smaller tree repays this work.
+    """
+    soft = bounder.soften(node, layout, heat)
+    base = bounder.sweep(layout, soft, WARM_UP)
+    score, place = _doubts(node, layout, soft.odds, bounder.jump, 0.5)
+
+    def trial(c: int) -> tuple[float, int, list[Soft]]:
+        halves = [_without(soft, part) for part in _losses(layout, c, place[c])]
+        low, high = (max(bounder.sweep(layout, h, TRIAL) - base, heat / 1000) for h in halves)
+        return low * high, c, halves
+
+    candidates = (
+        c for k, c in enumerate(np.argsort(-score)[:CANDIDATES]) if not (k and bounder.stop())
+    )
+    _, c, halves = max(map(trial, candidates), key=lambda tried: tried[0])
+    return _branch(bounder, node, layout, c, place[c], halves)
+
+
+def likely_halves(bounder: Bounder, node: Node, layout: Layout, heat: float) -> tuple[Node, Node]:
+    """A split for a dive, with the half that more probably holds a cheap plan first."""
+    soft = bounder.soften(node, layout, heat)
+    bounder.sweep(layout, soft, WARM_UP)
+    score, place = _doubts(node, layout, soft.odds, bounder.jump, LIKELY)
+    c = int(score.argmax())
+    split = _branch(bounder, node, layout, c, place[c], [soft, soft])
+    above = soft.odds[_losses(layout, c, place[c])[0]].sum()
+    return (split.high, split.low) if above >= 0.5 else (split.low, split.high)
 
 
 @kernel
-def doubts(
-    node: Node, layout: Layout, odds: Floats, jump: float, lin: float
-) -> tuple[Floats, Ints, Floats]:
-    """For each open cell the most doubtful split: a score, the entry before it, the odds below."""
-    count = len(layout.cells)
-    score, place, below = np.full(count, -1.0), np.zeros(count, np.int64), np.zeros(count)
-    for c in range(count):
-        total = 0.0
+def _doubts(
+    node: Node, layout: Layout, odds: Floats, jump: float, aim: float
+) -> tuple[Floats, Ints]:
+    """For each open cell, the best score of a split and the entry just below it.
+
+    A split scores by the rise in cost across it, and by how near the odds above it are to `aim`.
+    """
+    score, place = np.full(len(layout.cells), -1.0), np.zeros(len(layout.cells), np.int64)
+    for c in range(len(score)):
+        below = 0.0
         for e in range(layout.cells[c, BEGIN], layout.cells[c, END] - 1):
-            total += odds[e]
+            below += odds[e]
             rise = abs(node.cost[e + 1] - node.cost[e]) / jump
-            doubt = (min(total, 1 - total) + 1e-9) * (rise + lin)
+            doubt = (min(below / (1 - aim), (1 - below) / aim) + 1e-9) * (rise + 0.05)
             if doubt > score[c]:
-                score[c], place[c], below[c] = doubt, e, total
-    return score, place, below
+                score[c], place[c] = doubt, e
+    return score, place
 
 
-def branch(
-    bounder: Bounder, node: Node, layout: Layout, heat: float, cutoff: float, probes: int
-) -> Branch:
-    soft = bounder.soften(node, layout, heat)
-    base = bounder.sweep(layout, soft, K["pre"], 0.0, math.inf)
-    score, place, below = doubts(node, layout, soft.odds, bounder.jump, K["lin"])
-    best, c, sides = -1.0, int(score.argmax()), [soft, soft]
-    low_first = below[c] > 0.5
-    for candidate in np.argsort(-score)[:probes].tolist():
-        trials = [_without(soft, part) for part in _parts(layout, candidate, place[candidate])]
-        gains = [bounder.sweep(layout, t, K["probe"], 0.0, math.inf) - base for t in trials]
-        value = max(gains[0], heat / 1000) * max(gains[1], heat / 1000)
-        if value > best:
-            best, c, sides, low_first = value, candidate, trials, gains[0] < gains[1]
-    halves = []
-    for side, part in zip(sides, _parts(layout, c, place[c])):
-        bounder.harden(node, layout, side)
-        keep = np.ones(len(node.cell), np.bool_)
-        keep[part] = False
-        halves.append(select(node, keep))
-    return Branch(int(node.cell[place[c]]), int(node.quantity[place[c]]), *halves, low_first)
-
-
-def _parts(layout: Layout, c: int, e: int) -> tuple[slice, slice]:
+def _losses(layout: Layout, c: int, e: int) -> tuple[slice, slice]:
     """The entries that the low half and the high half each lose."""
     return slice(e + 1, layout.cells[c, END]), slice(layout.cells[c, BEGIN], e + 1)
 
@@ -73,3 +87,15 @@ def _without(soft: Soft, part: slice) -> Soft:
     row, column = soft.row.copy(), soft.column.copy()
     row[part] = column[part] = FLOOR
     return soft._replace(row=row, column=column, taken=soft.taken.copy())
+
+
+def _branch(
+    bounder: Bounder, node: Node, layout: Layout, c: int, e: int, softs: list[Soft]
+) -> Branch:
+    halves = []
+    for soft, part in zip(softs, _losses(layout, c, e)):
+        bounder.harden(node, layout, soft)
+        keep = np.ones(len(node.cell), np.bool_)
+        keep[part] = False
+        halves.append(select(node, keep))
+    return Branch(int(node.cell[e]), int(node.quantity[e]), *halves)

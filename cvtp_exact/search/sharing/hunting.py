@@ -1,90 +1,103 @@
-"""Look for cheap plans. Nothing here is proved, so it may cut corners."""
+"""Look for cheap plans. Nothing here enters the proof, so it may cut corners."""
 
 from __future__ import annotations
 
 import math
 import random
+from functools import cached_property
 
 import numpy as np
 
-from cvtp_exact.search.sharing.bounding import Bounded, Bounder, Effort
-from cvtp_exact.search.sharing.branching import branch
-from cvtp_exact.search.sharing.knobs import K
-from cvtp_exact.search.sharing.layout import Node, lay_out, select
+from cvtp_exact.search.sharing.bounding import Bounded, Bounder
+from cvtp_exact.search.sharing.branching import likely_halves
+from cvtp_exact.search.sharing.layout import Flags, Floats, Ints, Node, lay_out, select
 from cvtp_exact.search.state import Search
 
+FIRST_ROOM = 1 / 16  # of a typical jump: how far above the bound a plan is first looked for
+NEARBY_NODES = 30  # for each search among a few lines
 
-def offer(search: Search, node: Node) -> bool:
-    n = len(search.units.demand)
+
+def offer(search: Search, node: Node) -> None:
+    """Offer the plan of a node in which each cell has one entry."""
     loads = zip(node.cell.tolist(), node.quantity.tolist())
-    return search.offer({divmod(cell, n): q for cell, q in loads})
+    search.offer({divmod(cell, len(search.units.demand)): q for cell, q in loads})
 
 
 class Hunter:
+    """Dives with a tight target, which keeps nodes small, and searches near the best plan."""
+
     def __init__(self, search: Search, bounder: Bounder, root: Bounded) -> None:
         self.search, self.bounder, self.root = search, bounder, root
+        self.m, self.n = search.units.problem.shape
         self.random, self.reach = random.Random(0), 16.0
-        self.effort = Effort(K["hrounds"], K["htol"], K["halpha"], K["hwarm"])
-        self.pool: tuple[int, Node | None] | None = None
+        self.diving = self.mending = 0  # the work spent on each way
 
-    def dive(self, start: Node, heat: float, target: float, budget: int) -> bool:
-        """Search depth first for plans within the target. Say whether the search was complete."""
-        search, bounder, stack = self.search, self.bounder, [(start, heat, -math.inf)]
-        while stack and budget > 0 and not search.out_of_time():
-            (node, heat, floor), cutoff = stack.pop(), min(target, search.cost - 1)
-            if floor > cutoff:
-                continue
-            budget -= 1
-            bounded = bounder.tighten(node, heat, cutoff, self.effort)
-            left = bounded.bound <= cutoff and bounder.narrow(bounder.restore(bounded), cutoff)
-            if not left or not (layout := lay_out(left, bounder.rims)).size:
-                continue
-            if not len(layout.cells):
-                offer(search, left)
-                continue
-            heat = min(bounded.heat * self.effort.warmth, bounder.jump / K["minb"])
-            split = branch(bounder, left, layout, heat, cutoff, 0)
-            halves = (split.high, split.low) if split.low_first else (split.low, split.high)
-            stack += [(half, heat, bounded.bound) for half in halves]
-        return not stack
-
-    def first(self) -> None:
-        room = self.bounder.jump / K["g0"]
-        while not self.search.out_of_time():
-            target = min(math.ceil(self.root.bound + room), self.search.cost - 1)
-            start = self.bounder.narrow(self.bounder.restore(self.root), target)
-            if start:
-                self.dive(start, self.root.heat * 4, target, 3 * len(self.bounder.rims.low))
-            if self.search.cost <= target + 1:
+    def begin(self) -> None:
+        """Raise a target from the root's bound until a plan meets it or two dives are lost."""
+        room, lost = FIRST_ROOM * self.bounder.jump, 0
+        while lost < 2 and not self.search.out_of_time():
+            target = math.ceil(self.root.bound + room)
+            lost += not self._dive_from(self.root, target)
+            if self.search.cutoff <= target:
                 return
             room *= 2.5
 
-    def improve(self) -> None:
-        """Free the routes among a few neighbouring lines of the best plan, and search those."""
-        search, bounder = self.search, self.bounder
-        m, n = search.units.problem.shape
-        if not self.pool or self.pool[0] != search.cost:
-            self.pool = search.cost, bounder.narrow(bounder.restore(self.root), search.cost)
-        pool = self.pool[1]
-        plan = np.zeros(m * n, np.int64)
-        for (i, j), q in search.loads.items():
-            plan[i * n + j] = q
-        free = self._neighbourhood(pool, plan)
-        keep = (free[pool.cell // n] & free[m + pool.cell % n]) | (pool.quantity == plan[pool.cell])
-        done = self.dive(select(pool, keep), bounder.jump / 20, math.inf, K["lnsb"])
-        self.reach = min(m + n, max(6, self.reach * (1.03 if done else 0.93)))
+    def hunt(self, promising: Bounded) -> None:
+        """One more attempt, by the way that has had less than its part of the work."""
+        start, least = self.bounder.work, FIRST_ROOM * self.bounder.jump
+        if self.diving < self.mending / 2:
+            most = max(self.search.cutoff - promising.bound, least)
+            room = least * (most / least) ** self.random.random()
+            self._dive_from(promising, math.ceil(promising.bound + room))
+            self.diving += self.bounder.work - start
+        else:
+            self._mend()
+            self.mending += self.bounder.work - start
 
-    def _neighbourhood(self, pool: Node, plan):
-        m, n = self.search.units.problem.shape
-        links = np.bincount(pool.cell, minlength=m * n).astype(float)
-        links = (links > 0) * (
-            self.bounder.jump / (self.bounder.jump / 10 + self.gaps(pool))
-        ) ** 2 + 1e-6
-        links[plan > 0] = 300
-        links = links.reshape(m, n)
+    def _dive_from(self, case: Bounded, target: int) -> bool:
+        start = self.bounder.narrow(self.bounder.restore(case), min(target, self.search.cutoff))
+        budget = 3 * (self.m + self.n)
+        return start is None or self._dive(start, self.bounder.reheat(case), target, budget)
+
+    def _dive(self, start: Node, heat: float, target: int, budget: int) -> bool:
+        """Search depth first for plans within the target. Say whether the search was complete."""
+        search, bounder, stack = self.search, self.bounder, [(start, heat, -math.inf)]
+        while stack and budget > 0 and not bounder.stop():
+            (node, heat, floor), cutoff = stack.pop(), min(target, search.cutoff)
+            if floor > cutoff:
+                continue
+            bounded, budget = bounder.tighten(node, heat, cutoff), budget - 1
+            left = bounded.bound <= cutoff and bounder.narrow(bounder.restore(bounded), cutoff)
+            if not left or not (layout := lay_out(left, bounder.rims)).size:
+                continue
+            if len(layout.cells):
+                heat = bounder.reheat(bounded)
+                halves = likely_halves(bounder, left, layout, heat)
+                stack += [(half, heat, bounded.bound) for half in reversed(halves)]
+            else:
+                offer(search, left)
+        return not stack
+
+    def _mend(self) -> None:
+        """Free the routes among some lines of the best plan, and search those alone."""
+        search, m, n, pool = self.search, self.m, self.n, self._pool
+        plan = np.zeros(m * n, np.int64)
+        for (i, j), q in (search.loads or {}).items():
+            plan[i * n + j] = q
+        free = self._nearby_lines(plan)
+        useful = self._regrets <= search.cutoff - self.root.bound
+        keep = useful & free[pool.cell // n] & free[m + pool.cell % n]
+        node = select(pool, keep | (pool.quantity == plan[pool.cell]))
+        done = self._dive(node, self.bounder.jump / 20, search.cutoff, NEARBY_NODES)
+        self.reach = min(m + n, max(6, self.reach * (1.1 if done else 0.85)))
+
+    def _nearby_lines(self, plan: Ints) -> Flags:
+        """Grow a set of lines at random, along the plan's routes and those of little regret."""
+        m, n = self.m, self.n
+        links = np.where(plan > 0, 3.0, self._appeal).reshape(m, n)
         free, pull = np.zeros(m + n, np.bool_), np.full(m + n, 1e-9)
-        for _ in range(int(self.reach)):
-            [line] = self.random.choices(range(m + n), (pull * ~free) ** 2)
+        for _ in range(min(int(self.reach), m + n)):
+            [line] = self.random.choices(range(m + n), ((pull * ~free) ** 2).tolist())
             free[line] = True
             if line < m:
                 pull[m:] += links[line]
@@ -92,14 +105,17 @@ class Hunter:
                 pull[:m] += links[:, line - m]
         return free
 
-    def gaps(self, pool):
-        if not hasattr(self, "_gaps"):
-            from cvtp_exact.search.sharing.hard import bound_and_regrets
+    @cached_property
+    def _pool(self) -> Node:
+        return self.bounder.restore(self.root)
 
-            b = self.bounder
-            node = b.restore(self.root)
-            _, r, _ = bound_and_regrets(node, b.rims, lay_out(node, b.rims), b.scale)
-            m, n = self.search.units.problem.shape
-            self._gaps = np.full(m * n, np.inf)
-            np.minimum.at(self._gaps, node.cell[node.quantity > 0], r[node.quantity > 0] / b.scale)
-        return self._gaps
+    @cached_property
+    def _regrets(self) -> Floats:
+        return self.bounder.regrets(self._pool)
+
+    @cached_property
+    def _appeal(self) -> Floats:
+        """For each cell, 1 if using it costs no regret, falling to 0."""
+        least, used = np.full(self.m * self.n, np.inf), self._pool.quantity > 0
+        np.minimum.at(least, self._pool.cell[used], self._regrets[used])
+        return 1 / np.square(1 + 10 * least / self.bounder.jump)

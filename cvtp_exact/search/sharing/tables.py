@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cvtp_exact.model import Route
-from cvtp_exact.proof import Units
+from cvtp_exact.proof import Potentials, Units
 from cvtp_exact.search.compiled import kernel
 from cvtp_exact.search.sharing.layout import Floats, Ints, Node, Rims
 
@@ -33,6 +33,13 @@ def root_of(units: Units) -> Node:
     return Node(
         np.arange(len(cost)), np.concatenate(cells), np.concatenate(quantities), cost, cost / 2
     )
+
+
+def first_shares(root: Node, potentials: Potentials) -> Node:
+    """Give the row its potential for each unit, and half of what the potentials leave."""
+    u, v = (np.array([x / potentials.weights[0] for x in y]) for y in (potentials.u, potentials.v))
+    lead = u[root.cell // len(v)] - v[root.cell % len(v)]
+    return root._replace(share=(root.cost + lead * root.quantity) / 2)
 
 
 def _route_costs(route: Route, most: int) -> Floats:
