@@ -91,11 +91,12 @@ class Goal:
         self.cutoffs = aim()
         self.reached: Quantities | None = None  # a plan that the cutoffs do not fall below
 
-    def offer(self, quantities: Quantities) -> None:
+    def offer(self, quantities: Quantities) -> Costs:
         if within(costs := self.ledger.offer(quantities), self.cutoffs):
             self.cutoffs = self.aim()
             if within(costs, self.cutoffs):
                 self.reached = quantities
+        return costs
 
 
 @dataclass(frozen=True)

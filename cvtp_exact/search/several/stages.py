@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import ceil, inf
-from typing import Any
 
 from cvtp_exact import search
 from cvtp_exact.exact import Exact, tidy
@@ -31,11 +30,14 @@ from cvtp_exact.proof.compromise import (
     within,
 )
 from cvtp_exact.search.linear import relax
-from cvtp_exact.search.several.by_flows import ByFlows
-from cvtp_exact.search.several.ledger import Engine, Goal, Ledger, Quantities, Tree, explore
+from cvtp_exact.search.several.explorer import Explorer
+from cvtp_exact.search.several.ledger import Goal, Ledger, Quantities, Tree
 from cvtp_exact.search.shortage import explain
 from cvtp_exact.search.solution import Reason
 from cvtp_exact.search.state import Clock, Search
+
+DIVE = 2  # nodes for each cell
+HALVINGS, STRIDES = 7, 3
 
 
 def why_no_plan(problem: Problem, clock: Clock) -> Reason | None:
@@ -72,7 +74,7 @@ def find_compromise(problem: Problem, clock: Clock, *, pairs: bool, canonical: b
 class Stages:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.count = ledger, len(ledger.objectives)
-        self.engine: Engine[Any] = ByFlows(ledger.objectives)
+        self.explorer = Explorer(ledger)
         self.canonical: set[Costs] = set()
 
     def minimise_alone(self, r: int, seconds: float) -> None:
@@ -116,7 +118,7 @@ class Stages:
         return self._raise_level(scales) and self.settle(rivals)
 
     def _raise_level(self, scales: Sequence[Scale]) -> bool:
-        """Aim just below the proved bound, and lower by growing strides until a plan is there.
+        """Dive for a good plan, find the bound that needs no split, and walk down from that.
 
         Tight cutoffs make small trees and good plans, and each miss is a bound to report.
         """
@@ -127,29 +129,27 @@ class Stages:
 
         def refute_above(level: Exact, budget: float) -> bool:
             goal = Goal(ledger, lambda: _above(scales, max(level, reached())), direction)
-            return self._refute(goal, budget)
+            return self.explorer.refute(goal, budget)
 
-        bound: Exact = 1
-        missed = reached()
-        if missed == 1 or refute_above(missed, 3 * len(ledger.cells)):
+        if reached() == 1 or refute_above(0, DIVE * len(ledger.cells)):
             return True
-        for _ in range(7):
-            middle = Fraction(bound + max(missed, reached()), 2)
+        bound, missed = Fraction(1), reached()
+        for _ in range(HALVINGS):
+            middle = (bound + max(missed, reached())) / 2
             bound, missed = (middle, missed) if refute_above(middle, 1) else (bound, middle)
-        stride = Fraction(bound - reached(), 3)
-        while True:
+        stride = (bound - reached()) / STRIDES
+        while bound > reached():
             bound -= stride
             if not refute_above(bound, inf):
                 return False
-            if bound <= reached():
-                return True
+        return True
 
     def settle(self, rivals: Callable[[], Iterable[tuple[Cutoffs, int]]], share: float = 1) -> bool:
         """Refute each list of cutoffs, lowering the one named beside it as plans turn up."""
         ledger = self.ledger
         reserve = 0 if ledger.remaining == inf else (1 - share) * ledger.remaining
         while rival := next((x for x in rivals() if not ledger.covers(x[0])), None):
-            if not self._refute(self._lowering(*rival), inf, reserve):
+            if not self.explorer.refute(self._lowering(*rival), inf, reserve):
                 return False
         return True
 
@@ -163,39 +163,13 @@ class Stages:
 
         return Goal(self.ledger, aim, [int(k == r) for k in range(self.count)])
 
-    def _refute(self, goal: Goal, budget: float, reserve: float = 0) -> bool:
-        if self.ledger.covers(goal.cutoffs):
-            return True
-        if sum(cutoff is not None for cutoff in goal.cutoffs) == 1:
-            return False  # only `minimise_alone` counts in the grid that the checker then uses
-        if tree := explore(self.engine, self.engine.root(), goal, budget, reserve):
-            self.ledger.keep(tree)
-        return tree is not None
-
     def make_canonical(self, wanted: Iterable[Costs]) -> None:
         for costs in wanted:
             if costs not in self.canonical and costs in self.ledger.plans:
                 self.canonical.add(costs)
-                plan = self._least_plan(costs)
+                plan = self.explorer.least_plan(costs)
                 if costs in self.ledger.plans:
                     self.ledger.plans[costs] = plan
-
-    def _least_plan(self, costs: Costs) -> Quantities:
-        """Of the plans with these costs, the one with the least in the first cell, and so on."""
-        engine, plan, case = self.engine, self.ledger.plans[costs], self.engine.root()
-        for cell in range(len(plan)):
-            low, at = 0, plan[cell] - 1  # ties are rare, so the first question is about all of them
-            while low < plan[cell]:
-                goal = Goal(self.ledger, lambda: costs, [1] * self.count)
-                if (smaller := engine.restrict(case, cell, low, at)) is not None:
-                    explore(engine, smaller, goal, inf)
-                if goal.reached is None or self.ledger.costs(goal.reached) != costs:
-                    low = at + 1
-                else:
-                    plan = goal.reached
-                at = (low + plan[cell] - 1) // 2
-            case = engine.restrict(case, cell, plan[cell], plan[cell])
-        return plan
 
 
 def _above(scales: Sequence[Scale], level: Exact) -> Cutoffs:
