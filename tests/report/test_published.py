@@ -25,7 +25,9 @@ def test_the_reports_are_current(audits):
     fresh = report.audit_files(audits)
     paths = (path for path in REPORTS.rglob("*") if path.is_file())
     kept = {path.relative_to(REPORTS).as_posix() for path in paths}
-    assert {name for name in kept if not name.startswith("falsify/")} == set(fresh), STALE
+    assert not set(fresh) - kept, STALE
+    extra = {name for name in kept - set(fresh) if not name.startswith("falsify/")}
+    assert not extra, "these files are no longer written; remove them from reports/"
     texts = {name: text for name, text in fresh.items() if isinstance(text, str)}
     changed = [name for name in texts if (REPORTS / name).read_text("utf-8") != texts[name]]
     assert not changed, STALE

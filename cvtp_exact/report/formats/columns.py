@@ -15,16 +15,20 @@ _STYLE = re.compile(r"\x1b\[[0-9]+m")
 _NARROW = re.compile(r"[\x00-\u02ff\u0370-\u03ff\u2010-\u2027\u2190-\u22ff✓✗]*")  # a column each
 _ALIGNS = {"l": "left", "c": "center", "r": "right"}
 _NARROWEST = 14  # a column of words is not wrapped any tighter
+_NARROWEST_HEAD = 10
 _ASCII_RULES = str.maketrans("┌┬┐├┼┤└┴┘─│", "+++++++++-|")
 
 
 def fit(rows: Rows, aligns: str, width: int, gap: int) -> list[tuple[Sequence[int], Rows]]:
-    """Wrap the columns of words until the rows fit; failing that, cut them into panels.
+    """Wrap the header and the columns of words until the rows fit; failing that, cut panels.
 
     Each panel comes with the positions of its columns.
     """
-    most = _narrowed(_widths(rows), aligns, width - gap * len(aligns))
-    rows = [["\n".join(wrap(*pair)) for pair in zip(row, most, strict=True)] for row in rows]
+    room = width - gap * len(aligns)
+    if sum(_widths(rows)) > room and rows[1:]:
+        rows = [_wrapped(rows[0], [max(w, _NARROWEST_HEAD) for w in _widths(rows[1:])]), *rows[1:]]
+    most = _narrowed(_widths(rows), aligns, room)
+    rows = [_wrapped(row, most) for row in rows]
     panels = _panels(_widths(rows), width, gap)
     return [(panel, [[row[k] for k in panel] for row in rows]) for panel in panels]
 
@@ -60,6 +64,13 @@ def boxed(rows: Rows, gap: int, line_drawing: bool) -> str:
 
     body = f"\n{rule('├', '┼', '┤')}\n".join(map(band, rows))
     return f"{rule('┌', '┬', '┐')}\n{body}\n{rule('└', '┴', '┘')}"
+
+
+def _wrapped(row: Sequence[str], widths: Sequence[int]) -> list[str]:
+    return [
+        "\n".join(part for line in entry.split("\n") for part in wrap(line, width))
+        for entry, width in zip(row, widths, strict=True)
+    ]
 
 
 def _widths(rows: Rows) -> list[int]:

@@ -8,7 +8,9 @@ from functools import cache
 from jinja2 import Template
 
 from cvtp_exact.report.blocks import Document, Table
-from cvtp_exact.report.formats.drawing import INKS, WIDTH, Spot, coordinate, draw, outline
+from cvtp_exact.report.formats.drawing import INKS, WIDTH, Spot, coordinate, outline
+from cvtp_exact.report.formats.flow_layout import draw_flow
+from cvtp_exact.report.formats.plot_layout import draw_plot
 from cvtp_exact.report.formats.spans import plain
 from cvtp_exact.report.formats.templating import environment
 from cvtp_exact.report.formats.tex_text import tex
@@ -64,7 +66,8 @@ def _template() -> Template:
         "text": tex,
         "code": lambda line: tex(Code(line)),
         "layout": _layout,
-        "draw": draw,
+        "draw_plot": draw_plot,
+        "draw_flow": draw_flow,
         "outline": outline,
         "path": _path,
         "curve": _curve,

@@ -14,9 +14,10 @@ from cvtp_exact.report.formats.drawing import (
     Spot,
     Stroke,
     coordinate,
-    draw,
     outline,
 )
+from cvtp_exact.report.formats.flow_layout import draw_flow
+from cvtp_exact.report.formats.plot_layout import draw_plot
 from cvtp_exact.report.formats.spans import harmless
 
 _SHAPES = {
@@ -29,7 +30,7 @@ _SHAPES = {
 
 
 def to_svg(chart: Plot | Flow) -> str:
-    drawing = draw(chart)
+    drawing = draw_plot(chart) if isinstance(chart, Plot) else draw_flow(chart)
     size = f'width="{WIDTH}" height="{drawing.height}"'
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {WIDTH} {drawing.height}" '

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
-from cvtp_exact.exact import Exact, show
+from cvtp_exact.exact import show
 from cvtp_exact.model import Plan, Problem, plan_time
-from cvtp_exact.report.blocks import Aside, Block, Document, Paragraph, Table
+from cvtp_exact.report.blocks import Aside, Block, Document, Item, Items, Paragraph, Table
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.pages.plots import busiest_route_plot
 from cvtp_exact.report.pages.problem import data_aside, size
-from cvtp_exact.report.text import Strong, Symbol, Text, amount
+from cvtp_exact.report.text import Strong, Symbol, Text, amount, joined
 
 if TYPE_CHECKING:
     from cvtp_exact.search.solution import Answer, Prices, Solution
@@ -75,14 +74,22 @@ def plan_blocks(problem: Problem, plan: Plan) -> Iterator[Block]:
 
 
 def _potentials(problem: Problem, prices: Prices) -> Iterator[Block]:
-    def side(names: tuple[str, ...], values: tuple[Exact, ...]) -> list[list[Text]]:
-        return [[name, amount(value)] for name, value in zip(names, values, strict=True)]
-
-    blank: list[Text] = ["", ""]
-    sides = side(problem.origins, prices.u), side(problem.destinations, prices.v)
-    rows = [[*left, *right] for left, right in zip_longest(*sides, fillvalue=blank)]
-    header = ("Origin", Symbol("u"), "Destination", Symbol("v"))
-    yield Table(header, rows, "lrlr", "The potentials that prove it")
+    """One line for each side, or for a large problem a table."""
+    sides = (
+        ("u", "Origin", problem.origins, prices.u),
+        ("v", "Destination", problem.destinations, prices.v),
+    )
+    lines = []
+    yield Paragraph("These potentials prove it:")
+    for letter, side, names, values in sides:
+        rows = list(zip(names, map(amount, values), strict=True))
+        if plans.is_large(problem):
+            yield Table((side, Symbol(letter)), rows)
+        else:
+            each = joined((value, " at ", name) for name, value in rows)
+            lines.append(Item(each, (Symbol(letter), " =")))
+    if lines:
+        yield Items(lines)
 
 
 def answer_json(found: Answer) -> dict[str, Any]:

@@ -116,7 +116,7 @@ def run_blocks(trace: Trace, explained: bool = True) -> Iterator[Block]:
     if table.varies and explained:
         yield Paragraph(f"An empty cell is priced at {_READINGS[trace.reading]}.")
     if cells > _MOST_CELLS or cells * len(steps) > _MOST_DRAWN:
-        yield Paragraph(["The tableaux are too many or too large; ", Code("--json"), " has them."])
+        yield Paragraph(["There is too much to draw; ", Code("--json"), " has every step."])
         yield _pivots_table(trace)
         return
     if trace.start:

@@ -100,7 +100,7 @@ def chart_blocks(charts: Sequence[records.Chart], stem: str) -> Iterator[Block]:
             case records.PivotChart():
                 runs = [("The printed plans", chart.printed), ("The exact method", chart.method)]
                 yield plots.pivot_plot(name, title, runs, chart.optimum)
-                if run := getattr(chart, "trace", None):
+                if run := chart.trace:
                     steps = [Paragraph(trace.outcome_text(run)), *trace.run_blocks(run)]
                     yield Aside(steps, "The method in exact arithmetic, step by step")
             case records.FrontierChart():
