@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from cvtp_exact import files
-from cvtp_exact.api.inputs import single
+from cvtp_exact.api.inputs import any_problem, single
 from cvtp_exact.api.notebook import shown
 from cvtp_exact.errors import InputError, located, unexpected
 from cvtp_exact.model import Chain, Problem, from_data
@@ -77,8 +77,7 @@ def check(problem: Problem | Chain, certificate: Certificate | str | os.PathLike
         certificate = proof.read_certificate(certificate)
     if not isinstance(certificate, proof.Certificate):
         raise unexpected("a Certificate or the path of one", type(certificate).__name__)
-    subject = problem if isinstance(problem, Chain) else single(problem, "a check")
-    return shown(proof.check(subject, certificate))
+    return shown(proof.check(any_problem(problem), certificate))
 
 
 def trace(
@@ -168,14 +167,14 @@ def fuzzy(
 
 
 def verify(
-    case: str | os.PathLike[str] | Problem,
+    case: str | os.PathLike[str] | Problem | Chain,
     *,
     time_limit: float | None = 60,
     progress: Listener = None,
 ) -> Audit:
     """Judge a bundled case by its name, a case file, or a problem (or its file) with a `claim`."""
     if not isinstance(case, str | os.PathLike):
-        return judge(single(case, "a claim"), "claim", time_limit, progress)
+        return judge(any_problem(case), "claim", time_limit, progress)
     with located(file=os.fspath(case)):
         return judge(read_case(case), Path(case).stem, time_limit, progress)
 
@@ -184,7 +183,7 @@ def read_case(
     source: str | os.PathLike[str],
     table: files.TableOptions | None = None,
     note: Callable[[str], object] | None = None,
-) -> Case | Problem:
+) -> Case | Problem | Chain:
     """A file's case or problem or, if there is no such file, the bundled case of this name."""
     from cvtp_exact import audit
 
@@ -194,11 +193,11 @@ def read_case(
     found = files.read_input(source, table, note=note)
     if audit.is_case(found):
         return audit.case_from_data(found, "input" if name == "-" else Path(name).stem)
-    return single(from_data(found) if isinstance(found, dict) else found, "a claim")
+    return from_data(found) if isinstance(found, dict) else found
 
 
 def judge(
-    subject: Case | Problem, name: str, time_limit: float | None, progress: Listener
+    subject: Case | Problem | Chain, name: str, time_limit: float | None, progress: Listener
 ) -> Audit:
     """Audit a case, or a problem's claim under this name."""
     from cvtp_exact import audit
@@ -206,11 +205,9 @@ def judge(
 
     seconds = math.inf if (limit := _seconds(time_limit)) is None else limit
     with Clock(None, progress).running():  # so that one Ctrl-C ends all the audit's proofs
-        if not isinstance(subject, Problem):
-            return shown(audit.audit_case(subject, time_limit=seconds))
-        if subject.claim is None:
-            raise InputError("expected a `claim` to judge, or --cost or --plan, found none")
-        return shown(audit.audit_claim(subject, name=name, time_limit=seconds))
+        if isinstance(subject, audit.Case):
+            return shown(audit.audit_case(subject, time_limit=seconds, progress=progress))
+        return shown(audit.audit_claim(subject, name=name, time_limit=seconds, progress=progress))
 
 
 def _search_options(

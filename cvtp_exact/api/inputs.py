@@ -26,10 +26,14 @@ def read_table(source: object, **table: Any) -> Problem:
     return files.read_table(source, files.TableOptions(**table))
 
 
-def single(problem: object, purpose: str) -> Problem:
-    """The problem, where `purpose` has no meaning for a chain of stages."""
-    if isinstance(problem, Chain):
-        raise InputError(f"{purpose} needs a single problem, and this one has stages")
-    if not isinstance(problem, Problem):
+def any_problem(problem: object) -> Problem | Chain:
+    if not isinstance(problem, Problem | Chain):
         raise unexpected("a Problem (`read_problem` reads one from a file)", problem)
     return problem
+
+
+def single(problem: object, purpose: str) -> Problem:
+    """The problem, where `purpose` has no meaning for a chain of stages."""
+    if isinstance(found := any_problem(problem), Chain):
+        raise InputError(f"{purpose} needs a single problem, and this one has stages")
+    return found

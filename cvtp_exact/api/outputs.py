@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from cvtp_exact.proof import Certificate
 
 PAGE_ENDINGS = (".html", ".htm", ".md", ".tex", ".txt")
-PLAN_ENDINGS = (".csv", ".tsv", ".xlsx")
 
 
 class NoPlan(InputError):
@@ -37,7 +36,7 @@ def write_result(path: str | os.PathLike[str], result: object, **beside: Any) ->
     ending = result_ending(path)
     if ending in PAGE_ENDINGS:
         report.write_page(report.document(result, **beside), path)
-    elif ending in PLAN_ENDINGS:
+    elif ending in files.PLAN_SUFFIXES:
         _write_plans(path, result)
     else:
         files.write_atomically(path, json.dumps(as_json(result, **beside)) + "\n")
@@ -52,7 +51,7 @@ def write_certificate(path: str | os.PathLike[str], certificate: Certificate) ->
 
 def result_ending(path: str | os.PathLike[str]) -> str:
     """The ending of a result's file, which must name a format."""
-    endings, ending = (*PAGE_ENDINGS, ".json", *PLAN_ENDINGS), Path(path).suffix.lower()
+    endings, ending = (*PAGE_ENDINGS, ".json", *files.PLAN_SUFFIXES), Path(path).suffix.lower()
     if ending not in endings:
         with located(file=os.fspath(path)):
             raise unexpected(f"a name that ends in {', '.join(endings)}", Path(path).name)

@@ -8,7 +8,8 @@ import click
 
 from cvtp_exact import files, proof, report
 from cvtp_exact.cli import console, flags
-from cvtp_exact.cli.exits import Exit
+from cvtp_exact.cli.exits import Exit, Failure
+from cvtp_exact.errors import InputError
 
 
 @click.command(cls=flags.TableCommand)
@@ -25,8 +26,8 @@ def check(file: str, certificate: str, as_json: bool, table: files.TableOptions)
       cvtp solve problem.toml --certificate proof.cert
       cvtp check problem.toml proof.cert
     """
-    problem = files.read_problem(file, table, note=lambda x: console.note(f"note: {x}"))
     try:
+        problem = files.read_problem(file, table, note=lambda text: console.note(f"note: {text}"))
         proved = proof.check(problem, proof.read_certificate(certificate))
     except proof.Rejected as reason:
         if as_json:
@@ -34,6 +35,10 @@ def check(file: str, certificate: str, as_json: bool, table: files.TableOptions)
         else:
             console.say(f"The certificate is rejected: {reason}.")
         return Exit.REJECTED
+    except InputError as error:
+        if as_json:
+            console.say_json({"valid": False, "claim": None, **Failure.of(error).to_json()})
+        raise
     if as_json:
         console.say_json(report.as_json(proved, problem=problem))
     else:

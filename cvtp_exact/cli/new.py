@@ -10,12 +10,7 @@ from cvtp_exact import files
 from cvtp_exact.cli import console, flags
 from cvtp_exact.cli.exits import Exit
 
-_DEFAULT_NAMES = {
-    "problem": "problem.toml",
-    "case": "case.toml",
-    "workbook": "workbook.xlsx",
-    "table": "table.csv",
-}
+_DEFAULT_NAMES = {kind: kind + ending for kind, ending in files.TEMPLATE_ENDINGS.items()}
 
 
 @click.command()

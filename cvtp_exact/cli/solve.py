@@ -15,7 +15,6 @@ from cvtp_exact.cli.answering import Answer, answer_each, noun
 from cvtp_exact.cli.exits import Exit
 from cvtp_exact.cli.jobs import Watch
 from cvtp_exact.cli.progress import describe
-from cvtp_exact.errors import located
 from cvtp_exact.model import Chain, Problem
 
 
@@ -55,12 +54,11 @@ def _solve(
     problem: Problem | Chain,
     watch: Watch,
 ) -> Answer:
-    with located("--plan"):
-        start = (
-            None
-            if plan is None
-            else files.read_plan(plan, single(problem, "a starting plan"), table, note=watch.remark)
-        )
+    start = (
+        None
+        if plan is None
+        else files.read_plan(plan, single(problem, "a starting plan"), table, note=watch.remark)
+    )
     found = engines.solve(
         problem, time_limit=time_limit, start=start, progress=watch.progress, canonical=canonical
     )

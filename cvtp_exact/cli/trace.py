@@ -14,7 +14,6 @@ from cvtp_exact.cli import flags
 from cvtp_exact.cli.answering import Answer, answer_each, noun, stages_of
 from cvtp_exact.cli.exits import Exit
 from cvtp_exact.cli.jobs import Watch
-from cvtp_exact.errors import located
 from cvtp_exact.model import Chain, Problem
 from cvtp_exact.tableau import choose_method, show_value
 
@@ -68,13 +67,12 @@ def _trace(
     watch: Watch,
 ) -> Answer:
     if plan is not None:
-        with located("--plan"):
-            choices = {
-                **choices,
-                "start": files.read_plan(
-                    plan, single(problem, "a starting plan"), table, note=watch.remark
-                ),
-            }
+        choices = {
+            **choices,
+            "start": files.read_plan(
+                plan, single(problem, "a starting plan"), table, note=watch.remark
+            ),
+        }
     run = engines.trace(problem, **choices)
     reached = "" if run.cost is None else f", {noun(problem)} {show_value(run.cost)}"
     summary = run.outcome + reached

@@ -12,10 +12,11 @@ import click
 
 from cvtp_exact import audit, files, report
 from cvtp_exact.api import engines
+from cvtp_exact.api.inputs import single
 from cvtp_exact.cli import console, flags, paths
 from cvtp_exact.cli.exits import Exit, Failure, gravest
 from cvtp_exact.cli.jobs import Watch, run_all
-from cvtp_exact.errors import InputError, located
+from cvtp_exact.errors import InputError
 from cvtp_exact.model import Claim, Problem
 
 
@@ -110,19 +111,18 @@ class _Job:
             paths.refuse_folder(source)
         subject = engines.read_case(source, self.table, watch.remark)
         if self.claim:
-            if not isinstance(subject, Problem):
+            if isinstance(subject, audit.Case):
                 raise InputError("--cost, --plan and --optimal are for a problem, found a case")
-            subject = self._with_claim(subject, watch)
+            subject = self._with_claim(single(subject, "a claim by flags"), watch)
+        elif isinstance(subject, Problem) and subject.claim is None:
+            raise InputError("nothing to verify; give --cost or --plan, or a `claim` in the file")
         return engines.judge(subject, self.names[source], self.time_limit, watch.progress)
 
     def _with_claim(self, problem: Problem, watch: Watch) -> Problem:
         """The flags replace the same parts of a claim in the file."""
         parts = dict(self.claim)
         if "plan" in parts:
-            with located("--plan"):
-                parts["plan"] = files.read_plan(
-                    parts["plan"], problem, self.table, note=watch.remark
-                )
+            parts["plan"] = files.read_plan(parts["plan"], problem, self.table, note=watch.remark)
         return replace(problem, claim=replace(problem.claim or Claim(), **parts))
 
 
