@@ -16,6 +16,7 @@ from cvtp_exact.audit.sheet import Derived, Sheet, inexact
 from cvtp_exact.audit.wording import term
 from cvtp_exact.model import Cell
 from cvtp_exact.tableau import Line, Tableau, Value, show_value
+from cvtp_exact.tableau.bounded import BoundedTableau
 from cvtp_exact.tableau.loops import FIRST_ROW, Forest
 
 _COMPARISONS: dict[str, Callable[[Any, int], bool]] = {
@@ -61,7 +62,7 @@ class Duals:
     """Judges potentials outwards from the paper's zero, and then the evaluations."""
 
     sheet: Sheet
-    tableau: Tableau
+    tableau: Tableau | BoundedTableau
     units: Mapping[Cell, Sequence[Derived]]  # the printed unit costs, the latest first
     factor: int = 1  # -1 where the paper's evaluations are u + v - c
     exact: dict[Line, Value] = field(default_factory=dict)

@@ -51,7 +51,8 @@ def grid(
         for heading, line in (below or {}).items()
         if line
     ]
-    return Table(title, ("", *destinations, *columns), tuple(rows))
+    margins = (len(rows) - len(origins), len(columns))
+    return Table(title, ("", *destinations, *columns), tuple(rows), margins)
 
 
 def grid_or_list(

@@ -144,10 +144,13 @@ class PrintedOptimum:
     ) -> Conclusion:
         solution, evidence = proved_optimum(sheet, run)
         exact, sentences = optimum_text(solution), [about_optimum(solution)]
+        tables = tuple(_true_plan(solution))
         if given:
             sentences = self._about_plan(run, given, plan, solution)
             cost = total_cost(run.table, given)
-            if not self.optimal and given.feasible and cost != solution.cost:
+            if given.feasible and cost == solution.cost:  # another optimum would only confuse
+                tables = tuple(_true_plan(replace(solution, plan=run.table.plan(given.loads))))
+            elif given.feasible and not self.optimal:
                 exact = f"{figure(cost)} (optimum: {exact})"
         findings = (*plan, *figures)
         return Conclusion(
@@ -157,7 +160,7 @@ class PrintedOptimum:
             stands=stands(findings),
             sentence=" ".join(f"{capital(sentence)}." for sentence in sentences),
             findings=tuple(finding.id for finding in (*findings, *terms)),
-            tables=tuple(_true_plan(solution)),
+            tables=tables,
             evidence=evidence,
             assumption=next((f.assumption for f in findings if f.assumption), None),
         )

@@ -55,9 +55,11 @@ class PrintedPivot:
         values = (self.entering, self.loop, self.theta, self.leaving)
         return ((kind, value) for kind, value in zip(kinds, values, strict=True) if value)
 
-    def judge(self, duals: Duals, suggested: Sequence[Choice]) -> tuple[Choice, ...]:
+    def judge(
+        self, duals: Duals, tableau: Tableau, suggested: Sequence[Choice]
+    ) -> tuple[Choice, ...]:
         """Judge the pivot, and return the cells that the paper may have brought in."""
-        sheet, tableau = duals.sheet, duals.tableau
+        sheet = duals.sheet
         best, choices = best_entering(tableau), tuple(suggested)
         if self.entering:
             found = _entering(duals, self.entering, best, suggested)
@@ -85,16 +87,19 @@ _NO_PIVOT = "no evaluation promises a gain, so the method stops here"
 
 
 def suggested_entering(
-    duals: Duals, printed: Mapping[Cell, Sign | Number], judged: Mapping[Cell, Finding]
+    duals: Duals,
+    tableau: Tableau,
+    printed: Mapping[Cell, Sign | Number],
+    judged: Mapping[Cell, Finding],
 ) -> list[Choice]:
     """The cells that would enter if the paper's own figures were right."""
-    gain = duals.tableau.table.problem.sign * duals.factor
-    own = {cell: next(duals.from_printed(cell)) for cell in duals.tableau.evaluations}
+    gain = tableau.table.problem.sign * duals.factor
+    own = {cell: next(duals.from_printed(cell)) for cell in tableau.evaluations}
     for cell in own.keys() & printed.keys():
         if isinstance(number := printed[cell], Number):
             own[cell] = Derived(number.whole, (judged[cell],))
     least = min((d.value * gain for d in own.values()), default=0)
-    rivals = [finding for cell in best_entering(duals.tableau) for finding in own[cell].inputs]
+    rivals = [finding for cell in best_entering(tableau) for finding in own[cell].inputs]
     return [
         Choice(cell, inexact((*d.inputs, *rivals)))
         for cell, d in own.items()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from cvtp_exact.audit.layout import entry, plain
 from cvtp_exact.audit.printed import Number, Printed, cell_name, symbol
@@ -85,7 +86,7 @@ class Pricing:
                     yield Derived(total.value * ratio(1, load.value), total.inputs + load.inputs)
                 yield Derived(self.table.price(self.cell, load.value).unit, load.inputs)
 
-    @property
+    @cached_property
     def _needed(self) -> str:
         return trips_needed(self.table, self.cell, self.price)
 

@@ -150,7 +150,8 @@ class Node:
     def part(self, text: str) -> Number:
         """A number that is part of this node's text, as 28 is of `1*12 + 1*16 = 28`."""
         value = Node(text, self.path).read(exact)
-        return Number(text.strip(), (self.path,), self.printed().doubt, value)
+        doubt = self.printed().doubt if "?" in str(self.data) else None
+        return Number(text.strip(), (self.path,), doubt, value)
 
     def number_with_m(self) -> Number:
         """A number in which M may stand, as in `M`, `2M - 7` or `3 - M`."""

@@ -80,6 +80,7 @@ class Table:
     title: str
     header: tuple[str, ...]
     rows: tuple[tuple[Box, ...], ...]
+    margins: tuple[int, int] = (0, 0)  # how many of the last rows and columns lie outside the grid
 
 
 @dataclass(frozen=True)
@@ -211,8 +212,11 @@ class Audit:
     @cached_property
     def heirs(self) -> dict[str, tuple[Finding, ...]]:
         """For each slip's id, the findings that inherit from it."""
-        sources = dict.fromkeys(source for finding in self.findings for source in finding.sources)
-        return {s: tuple(f for f in self.findings if s in f.sources) for s in sources}
+        heirs: dict[str, list[Finding]] = {}
+        for finding in self.findings:
+            for source in finding.sources:
+                heirs.setdefault(source, []).append(finding)
+        return {source: tuple(found) for source, found in heirs.items()}
 
     @cached_property
     def slips(self) -> tuple[Finding, ...]:

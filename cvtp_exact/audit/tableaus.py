@@ -157,7 +157,8 @@ class PrintedTableau:
         d = {cell: duals.evaluation(cell, printed) for cell, printed in self.d.items()}
         first = len(sheet.findings)
         stop = (duals.test(self.all_d, d),) if self.all_d else ()
-        entering = self.pivot.judge(duals, suggested_entering(duals, self.d, d))
+        suggested = suggested_entering(duals, work.tableau, self.d, d)
+        entering = self.pivot.judge(duals, work.tableau, suggested)
         return replace(given, entering=entering, stop=stop), potentials, d, sheet.findings[first:]
 
 

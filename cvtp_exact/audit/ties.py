@@ -10,8 +10,9 @@ from cvtp_exact.model import Cell
 from cvtp_exact.tableau import Table, choose_cell
 from cvtp_exact.tableau.table import Rates
 
-# A table full of ties has a state for nearly every set of rows and columns.
-MAX_STATES = 5_000
+# A table full of ties has a state for nearly every set of rows and columns. This limits
+# the cells looked at in all of them.
+MAX_WORK = 1_000_000
 
 _Lines = tuple[tuple[int, Exact], ...]  # the open rows or columns, with what each has left
 
@@ -19,12 +20,13 @@ _Lines = tuple[tuple[int, Exact], ...]  # the open rows or columns, with what ea
 def rule_can_give(table: Table, rule: str, loads: Loads) -> bool | None:
     """Follow every tie that agrees with these loads. None if there are too many to follow."""
     first = (tuple(enumerate(table.supply)), tuple(enumerate(table.demand)))
-    seen, waiting = {first}, [first]
+    seen, waiting, work = {first}, [first], 0
     while waiting:
         stocks, needs = waiting.pop()
         if not stocks or not needs:
             return True
-        if len(seen) > MAX_STATES:
+        work += len(stocks) * len(needs)
+        if work > MAX_WORK:
             return None
         following = [s for s in _moves(table, rule, loads, stocks, needs) if s not in seen]
         seen.update(following)
@@ -58,15 +60,13 @@ def _tied(rule: str, rates: Mapping[Cell, Rates], room: Mapping[Cell, Exact]) ->
     chosen, penalties = choose_cell(rule, rates, room.__getitem__)
     if rule == "north-west":
         return [chosen]
-    axes = {"row-minima": [0], "column-minima": [1]}.get(rule, [])
-    leaders = [
-        (p.cheapest, [0 if p.line[0] == "row" else 1])
-        for p in penalties
-        if p.amount == penalties[0].amount
-    ]
+    axis = {"row-minima": 0, "column-minima": 1}.get(rule)
+    if not penalties:
+        in_line = (cell for cell in rates if axis is None or cell[axis] == chosen[axis])
+        return [cell for cell in in_line if rates[cell] == rates[chosen]]
+    least = {p.line: rates[p.cheapest] for p in penalties if p.amount == penalties[0].amount}
     return [
-        cell
-        for leader, shared in leaders or [(chosen, axes)]
-        for cell in rates
-        if rates[cell] == rates[leader] and all(cell[k] == leader[k] for k in shared)
+        (i, j)
+        for (i, j), rate in rates.items()
+        if rate in (least.get(("row", i)), least.get(("column", j)))
     ]

@@ -1,0 +1,159 @@
+"""The known results of three papers, and findings in them that were worked out separately."""
+
+import pickle
+
+import pytest
+from audit_helpers import at, slips_behind
+
+from cvtp_exact.audit import PivotChart, bundled_cases
+from cvtp_exact.proof import check
+
+KNOWN = {
+    "panda-das-2014": {
+        "Two vehicles, without route capacities": ("61", "65", False),
+        "Two vehicles, capacitated": ("61", "87", False),
+        "Unit costs, capacitated": ("140.24", "140.24", True),
+        "Table T1, V1 alone": ("25", "88", False),
+        "Table T1, V2 alone": ("54", "71", False),
+        "Table T1, two vehicles": ("25", "65", False),
+    },
+    "das-2016": {
+        "Example 2.1": ("50", "45", False),
+        "Example 2, stage 1": ("239", "234", False),
+        "Example 2, stage 2": ("153", "153", True),
+        "Example 2, stage 3": ("237", "226", False),
+        "Example 2, all stages": ("629", "613", False),
+    },
+    "das-2017": {
+        "Example 1": (
+            "(82, 14), (99, 8)",
+            "(82, 14), (84, 12), (93, 11), (94, 10), (95, 8), (104, 7)",
+            False,
+        ),
+        "Example 2, with the times by vehicle": (
+            "(169, 5), (195, 4.5)",
+            "(169, 5), (171, 4), (173, 3.8), (183, 3)",
+            False,
+        ),
+        "Example 2, with the joint times": (
+            "(169, 5), (195, 4.5)",
+            "(169, 7), (171, 5), (217, 4.5), (218, 4), (221, 3.8), (274, 3)",
+            False,
+        ),
+    },
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_the_known_results_are_reached(paper, name):
+    found = {c.subject: (c.printed, c.exact, c.stands) for c in paper(name).conclusions}
+    assert {subject: found[subject] for subject in KNOWN[name]} == KNOWN[name]
+
+
+def test_panda_and_das_find_an_optimal_plan_but_misprice_it_and_break_a_capacity(paper):
+    audit = paper("panda-das-2014")
+    cost = at(audit, "Section 3, result, total cost")
+    assert (cost.exact, cost.verdict) == ("65", "wrong")
+    assert cost.sentence.endswith("the printed terms add up to 63")
+    assert at(audit, "Section 3, result, optimality").verdict == "confirmed"
+    broken = at(audit, "Section 3, result, against Model 3, plan")
+    assert "carries 43, but its upper bound is 20" in broken.sentence
+
+
+def test_the_exact_method_takes_a_shorter_way_than_panda_and_das(paper):
+    charts = [chart for section in paper("panda-das-2014").sections for chart in section.charts]
+    (chart,) = [chart for chart in charts if isinstance(chart, PivotChart)]
+    assert (chart.method, chart.printed, chart.optimum) == ((92, 68, 65), (92, 71, 68, 65), 65)
+
+
+def test_the_plans_of_the_stages_cost_ten_more_than_is_printed(paper):
+    audit = paper("das-2016")
+    costs = [at(audit, f"Example 2, stage {k}, total cost").exact for k in (1, 2, 3)]
+    assert costs == ["239", "153", "247"]
+    assert at(audit, "Example 2, result, total").exact == "639"
+
+
+@pytest.mark.parametrize(
+    ("name", "heir", "slips"),
+    [
+        (
+            "panda-das-2014",
+            "Section 3, test of tableau 1, d31",
+            ["Section 3, test of tableau 1, u3"],
+        ),
+        ("panda-das-2014", "Section 3, test of tableau 4, v3", ["Section 3, tableau 4, c11"]),
+        ("panda-das-2014", "Section 3, result, term for (3, 2)", ["Section 3, tableau 3, c32"]),
+        (
+            "panda-das-2014",
+            "Section 3, test of tableau 3, plan",
+            ["Section 3, test of tableau 2, entering cell"],
+        ),
+        (
+            "das-2016",
+            "Section 2.1.5, result, total cost",
+            [f"Section 2.1.4, unit costs after MVAM, {c}" for c in ("c12", "c31")],
+        ),
+        ("das-2016", "Example 2, result, total", ["Example 2, stage 3, term for (2, 3)"]),
+        (
+            "das-2017",
+            "Appendix, MCMM, result, pair (99, 8)",
+            ["Example 1, iteration 2, Steps 2 to 4, basic cell (1, 3), trips"],
+        ),
+    ],
+)
+def test_an_inherited_error_names_the_first_slip(paper, name, heir, slips):
+    assert slips_behind(paper(name), heir) == slips
+
+
+def test_only_slips_that_reach_a_fallen_conclusion_are_marked(paper):
+    audit = paper("das-2016")
+    marked = [
+        f.where.rpartition(", ")[2] for f in audit.sections[5].findings if f.changes_conclusion
+    ]
+    assert marked == ["c12", "c31"]
+
+
+def test_a_zero_basic_cell_that_is_priced_is_a_finding(paper):
+    found = at(paper("das-2016"), "Section 2.1.4, unit costs after MVAM, c21")
+    assert (found.printed, found.exact, found.verdict) == ("6/5", "0", "wrong")
+
+
+def test_only_verdicts_about_time_rest_on_a_reading_of_the_time_tables(paper):
+    audit, where = paper("das-2017"), "Example 2, iteration 1, Steps 2 to 4"
+    assert "two tables by vehicle" in at(audit, f"{where}, total time").assumption
+    assert at(audit, f"{where}, total cost").assumption is None
+    assert len(audit.assumptions) == 2
+
+
+@pytest.mark.parametrize("name", bundled_cases())
+def test_every_reference_in_an_audit_leads_somewhere(paper, name):
+    audit = paper(name)
+    order = {finding.id: k for k, finding in enumerate(audit.findings)}
+    assert len(order) == len(audit.findings)
+    for finding in audit.findings:
+        assert finding.sentence
+        assert bool(finding.sources) == (finding.verdict == "inherited")
+        assert bool(finding.exact) == (finding.verdict != "undecided")
+        for source in finding.sources:
+            assert order[source] < order[finding.id]
+            assert audit.by_id[source].verdict in ("wrong", "rounded")
+    tables = [table for part in (*audit.sections, *audit.conclusions) for table in part.tables]
+    assert all(len(row) == len(table.header) for table in tables for row in table.rows)
+    shown = {e.finding for table in tables for row in table.rows for box in row for e in box}
+    assert {*shown, *(f for c in audit.conclusions for f in c.findings)} <= {None, *order}
+    cited = {name for one in (*audit.findings, *audit.conclusions) for name in one.evidence}
+    assert cited <= {evidence.name for evidence in audit.evidence}
+
+
+@pytest.mark.parametrize("name", bundled_cases())
+def test_every_verdict_on_optimality_has_a_certificate_that_replays(paper, name):
+    audit = paper(name)
+    assert all(f.evidence for f in audit.findings if f.kind in ("optimality", "pair"))
+    assert audit.evidence
+    for evidence in audit.evidence:
+        assert check(evidence.problem, evidence.certificate)
+
+
+@pytest.mark.parametrize("name", bundled_cases())
+def test_an_audit_can_pass_between_processes(paper, name):
+    assert pickle.loads(pickle.dumps(paper(name))).findings == paper(name).findings
