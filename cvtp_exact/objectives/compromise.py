@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from cvtp_exact.errors import InputError, unexpected
 from cvtp_exact.exact import Exact
-from cvtp_exact.model import Problem
+from cvtp_exact.model import Plan, Problem
 from cvtp_exact.objectives.frozen import FrozenCompromise, frozen_compromise
 from cvtp_exact.proof import Certificate, check
 from cvtp_exact.proof.compromise import Point, ProvedCompromise, Scale, level_of
@@ -45,6 +45,11 @@ class Fuzzy:
     linear_note: str | None
     certificate: Certificate = field(repr=False, compare=False)
     shortfall: Reason | None = None
+
+    @property
+    def plan(self) -> Plan | None:
+        """The compromise's quantities. Trips differ by objective, and are in `compromise.plans`."""
+        return Plan(self.compromise.quantities) if self.compromise else None
 
     @property
     def memberships(self) -> tuple[Exact, ...]:

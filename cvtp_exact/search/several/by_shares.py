@@ -62,7 +62,7 @@ class ByShares:
         self.stepped = np.flatnonzero(self.charges.any(axis=(0, 2))).tolist()
         self.jumps = np.array(list(map(typical_jump, roots, rims)))
         self.scale = 2.0 ** math.ceil(math.log2(max(2048, 128 * self.jumps.max())))
-        self.slopes = np.zeros(len(self.rims.low))
+        self.slopes = np.zeros(len(self.rims.charge))
 
     @property
     def is_exact(self) -> bool:

@@ -33,6 +33,7 @@ class Ledger:
         self.cells = list(objectives[0].problem.cells())
         self.plans: dict[Costs, Quantities] = {}
         self.trees: list[Tree] = []
+        self._covered: set[Cutoffs] = set()
         self.nodes, self.checking, self._reported = 0, 0.0, 0.0
 
     def costs(self, quantities: Quantities) -> Costs:
@@ -59,12 +60,16 @@ class Ledger:
         return costs
 
     def covers(self, cutoffs: Cutoffs) -> bool:
-        return any(within(cutoffs, tree.cutoffs) for tree in self.trees)
+        if cutoffs not in self._covered and any(
+            within(cutoffs, t.cutoffs) for t in self.trees[::-1]
+        ):
+            self._covered.add(cutoffs)
+        return cutoffs in self._covered
 
     def keep(self, tree: Tree) -> None:
         if not self.covers(tree.cutoffs):
             self.trees = [t for t in self.trees if not within(t.cutoffs, tree.cutoffs)] + [tree]
-            self.checking = sum(t.checking for t in self.trees)
+            self.checking = sum(t.checking for t in self.trees) + 2e-6 * len(self.trees) ** 2
 
     @property
     def remaining(self) -> float:

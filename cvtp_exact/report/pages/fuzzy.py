@@ -1,0 +1,249 @@
+"""The true max-min compromise, its payoff table and pairs, and the published method beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from cvtp_exact import report
+from cvtp_exact.exact import Exact, show
+from cvtp_exact.model import Plan, Problem
+from cvtp_exact.objectives.compromise import Fuzzy
+from cvtp_exact.objectives.frozen import FrozenCompromise, Run
+from cvtp_exact.proof.compromise import Point, Scale, level_of
+from cvtp_exact.report.blocks import (
+    Aside,
+    Block,
+    Box,
+    Document,
+    Heading,
+    Paragraph,
+    Recap,
+    Table,
+    Tableau,
+)
+from cvtp_exact.report.pages import plans
+from cvtp_exact.report.pages.compromise import (
+    compromise_json,
+    level_text,
+    memberships_table,
+    pairs_table,
+    plans_in,
+    point_json,
+    scales_json,
+)
+from cvtp_exact.report.pages.plots import frontier_plot, membership_plot
+from cvtp_exact.report.pages.problem import data_aside, size
+from cvtp_exact.report.pages.solution import whole_sentence
+from cvtp_exact.report.pages.stages import nested
+from cvtp_exact.report.text import Quiet, Strong, Text, amount, counted, listed
+
+MOST_STEPS_SHOWN = 40
+
+
+class _Member(NamedTuple):
+    name: str
+    best: Exact
+    worst: Exact
+    value: Exact
+    degree: Exact
+
+
+def document(found: Fuzzy) -> Document:
+    problem = found.problem
+    blocks: list[Block] = [_answer(found)]
+    if found.shortfall:
+        blocks.append(Paragraph(whole_sentence(found.shortfall.sentence)))
+    if found.compromise:
+        blocks += _compromise(found, found.compromise)
+        blocks += _pairs(found)
+        blocks += [Heading("The published method, at frozen unit costs"), *_method(found)]
+        recap = ["At true costs λ = ", level_text(found.level or 0)]
+        blocks.append(Recap([recap, "." if found.status == "optimal" else ", not proved best."]))
+    title = plans.titled("the max-min compromise", problem.title)
+    return Document(title, [*blocks, data_aside(problem)], size(problem))
+
+
+def _names(problem: Problem) -> list[str]:
+    return [objective.name for objective in problem.objectives]
+
+
+def _answer(found: Fuzzy) -> Paragraph:
+    if found.level is None:
+        return Paragraph([Strong("Infeasible."), " It is proved that no plan exists."], "bad")
+    among = plans_in(found.unit)
+    if found.status == "optimal":
+        proof = f" It is proved that this is the highest among {among}, and the plan efficient."
+        return Paragraph([Strong(["Optimal: λ = ", level_text(found.level), "."]), proof], "good")
+    text: list[Text] = [Strong("Stopped early."), " The best plan found has λ = "]
+    text += [Strong(level_text(found.level)), "."]
+    if found.level_bound is not None:
+        text += [
+            f" It is proved that among {among} none passes ",
+            level_text(found.level_bound),
+            ".",
+        ]
+    return Paragraph(text, "plain")
+
+
+def _compromise(found: Fuzzy, point: Point) -> Iterator[Block]:
+    problem, names = found.problem, _names(found.problem)
+    if found.remark:
+        yield Paragraph(found.remark)
+    yield memberships_table(names, found.scales, point.values)
+    yield from _plan(problem, point)
+    yield from _plot("memberships", names, found.scales, point.values)
+    yield Heading("The payoff table" + ("" if found.level_bound is not None else ", not proved"))
+    yield _payoff_table(names, [row.values for row in found.payoff])
+    if len(names) > 1:
+        ties = "Ties in a row are settled by the other objectives, in their order."
+        yield Paragraph(ties, "note")
+
+
+def _plan(problem: Problem, point: Point) -> Iterator[Block]:
+    """The loads, with the trips that each objective hires for them."""
+    rules, bare = problem.by_objective[0], Plan(point.quantities)
+    hiring = [pair for pair in zip(problem.by_objective, point.plans, strict=True) if pair[1].trips]
+
+    def trips(i: int, j: int) -> list[Text]:
+        return [
+            ", ".join(plans.trips_text(objective, plan.trips[i][j]))
+            for objective, plan in hiring
+            if plan.trips
+        ]
+
+    if not bare.loads:
+        yield Paragraph("Nothing is shipped.")
+        return
+    header = ["From", "To", "Load", *(f"Trips for {objective.title}" for objective, _ in hiring)]
+    rows = [
+        [problem.origins[i], problem.destinations[j], amount(load), *trips(i, j)]
+        for (i, j), load in bare.loads.items()
+    ]
+    if hiring or plans.is_large(problem):
+        yield Table(header, rows, "llrl")
+    else:
+        yield plans.plan_grid(rules, bare)
+    yield from plans.remainders(problem, bare)
+
+
+def _plot(
+    name: str, names: Sequence[str], scales: Sequence[Scale], values: Sequence[Exact]
+) -> Iterator[Block]:
+    members = [
+        _Member(title, scale.best, scale.worst, value, scale.membership(value))
+        for title, scale, value in zip(names, scales, values, strict=True)
+    ]
+    if any(scale.best != scale.worst for scale in scales):
+        caption = "Each objective's membership, and λ, the least of them."
+        yield membership_plot(name, caption, members, level_of(scales, values))
+
+
+def _payoff_table(
+    names: Sequence[str], rows: Sequence[Sequence[Exact]], caption: str = ""
+) -> Table:
+    body: list[list[Text]] = [
+        [name, *map(amount, row)] for name, row in zip(names, rows, strict=True)
+    ]
+    return Table(["Best plan for", *names], body, caption=caption)
+
+
+def _pairs(found: Fuzzy) -> Iterator[Block]:
+    if not found.pairs:
+        return
+    (first, second), count = _names(found.problem), counted(len(found.pairs), "efficient pair")
+    yield Heading("The efficient pairs")
+    if found.pairs_complete:
+        yield Paragraph(f"{count}. It is proved that none is missing.")
+    else:
+        yield Paragraph(f"Stopped early, with {count} proved. Others may be missing.")
+    yield pairs_table((first, second), found.pairs)
+    if len(found.pairs) > 1:
+        frontier = [(pair.values[0], pair.values[1]) for pair in found.pairs]
+        real = [(found.linear.real.values[0], found.linear.real.values[1])] if found.linear else []
+        caption = f"{second} against {first}."
+        yield frontier_plot("pairs", caption, (first, second), frontier, real, "The method's plan")
+
+
+def _method(found: Fuzzy) -> Iterator[Block]:
+    problem, names, linear = found.problem, _names(found.problem), found.linear
+    if linear is None:
+        yield Paragraph(f"It does not apply to {found.linear_note}.")
+        return
+    proof = " Its dual has been checked in fractions." if linear.programme else ""
+    yield Paragraph(
+        ["Its linear programme gives ", Strong(["λ = ", level_text(linear.level)]), f".{proof}"]
+    )
+    yield _payoff_table(names, [run.values for run in linear.runs], "Its payoff table")
+    if replaced := [name for name, run in zip(names, linear.runs, strict=True) if run.replaced]:
+        why = ": the run ends on a tie, or on a plan that is not the best at its frozen unit costs."
+        yield Paragraph(["The row is not the run's own plan for ", listed(replaced), why], "note")
+    yield memberships_table(names, linear.scales, linear.values, "Its compromise")
+    yield from _plan(problem, linear.real)
+    real = listed([name, " ", amount(x)] for name, x in zip(names, linear.real.values, strict=True))
+    level = level_text(found.linear_level or 0)
+    yield Paragraph(
+        ["At true costs that plan has ", real, ", and on the true scales λ = ", level, "."]
+    )
+    if any(load % found.unit for row in linear.quantities for load in row):
+        yield Paragraph(f"It is not among the {plans_in(found.unit)}.", "note")
+    for r, (name, run) in enumerate(zip(names, linear.runs, strict=True), 1):
+        yield Aside(list(_run(problem, run, f"run-{r}")), f"{name} alone")
+
+
+def _run(problem: Problem, run: Run, name: str) -> Iterator[Block]:
+    if plans.is_large(problem) or len(run.trace.steps) > MOST_STEPS_SHOWN:
+        yield Paragraph(f"The run has {counted(len(run.trace.steps), 'tableau', 'tableaux')}.")
+        return
+    yield from (b for b in nested(report.document(run.trace), name) if not isinstance(b, Recap))
+    boxes = [
+        [
+            Box(amount(load) if load else "", [Quiet("–" if cost is None else amount(cost))])
+            for load, cost in zip(loads, costs, strict=True)
+        ]
+        for loads, costs in zip(run.quantities, run.unit_costs, strict=True)
+    ]
+    caption = "The plan in the payoff table, with the frozen unit costs"
+    yield Tableau(problem.origins, problem.destinations, boxes, caption=caption)
+
+
+def as_json(found: Fuzzy) -> dict[str, Any]:
+    problem = found.problem
+    return {
+        "status": found.status,
+        **compromise_json(found),
+        "pairs_complete": found.pairs_complete,
+        "remark": found.remark,
+        "linear": found.linear and _method_json(found, found.linear),
+        "linear_note": found.linear_note,
+        "objectives": [
+            {"name": o.name, "sense": o.sense, "vehicles": [v.name for v in o.vehicles]}
+            for o in problem.objectives
+        ],
+        "origins": list(problem.origins),
+        "destinations": list(problem.destinations),
+        **({"reason": found.shortfall.sentence} if found.shortfall else {}),
+    }
+
+
+def _method_json(found: Fuzzy, linear: FrozenCompromise) -> dict[str, Any]:
+    real, dual = point_json(linear.real), linear.programme
+    return {
+        "lambda": show(linear.level),
+        "plan": real.pop("plan"),
+        "values": plans.numbers_json(linear.values),
+        **scales_json(linear.scales, linear.values),
+        "real": {"lambda": plans.number_json(found.linear_level), **real},
+        "payoff": [
+            {
+                "values": plans.numbers_json(run.values),
+                "plan": [plans.numbers_json(row) for row in run.quantities],
+                "unit_costs": [list(map(plans.number_json, row)) for row in run.unit_costs],
+                "outcome": run.trace.outcome,
+                "replaced": run.replaced,
+            }
+            for run in linear.runs
+        ],
+        "dual": dual
+        and {key: plans.numbers_json(getattr(dual, key)) for key in ("weights", "u", "v")},
+    }
