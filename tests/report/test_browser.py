@@ -82,3 +82,5 @@ def test_every_step_shows_in_print(open_page):
 def test_a_report_stands_alone_and_fits_a_phone(open_page, path):
     page = open_page(path, viewport={"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    spilling = "cells => cells.filter(td => td.scrollWidth > td.clientWidth + 2).length"
+    assert page.locator("td").evaluate_all(spilling) == 0

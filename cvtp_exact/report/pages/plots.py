@@ -16,8 +16,8 @@ _MOST_STAIRS = 400
 _MOST_LABELS = 16
 _LOOKS: tuple[tuple[Shape, Ink], ...] = (
     ("dot", "blue"),
-    ("square", "red"),
-    ("diamond", "amber"),
+    ("square", "amber"),
+    ("diamond", "red"),
     ("ring", "grey"),
     ("cross", "green"),
 )
@@ -72,13 +72,15 @@ def pivot_plot(
 ) -> Plot:
     """Each named run's cost by pivot. A cost of None, which holds M, is left out."""
     series = []
+    labelled: set[Pair] = set()
     for k, (label, costs) in enumerate(runs):
         few = len(costs) <= _MOST_LABELS
         points = [
-            Point(x, cost, show_decimal(cost) if few and not k else "")
+            Point(x, cost, show_decimal(cost) if few and (x, cost) not in labelled else "")
             for x, cost in enumerate(costs)
             if cost is not None
         ]
+        labelled.update((point.x, point.y) for point in points)
         mark, ink = _LOOKS[k % len(_LOOKS)]
         line = Series(label, points, "dashed" if k else "solid", mark if few else "", ink)
         series += [line] if points else []

@@ -25,6 +25,7 @@ from cvtp_exact.report.text import (
 _MAIN_SLIPS = 4
 _BRIEF = 32  # characters
 _WORDS = re.compile("[a-z]{3}")
+_MINUS = re.compile(r"(?<=[ (])-(?=[0-9])")
 _INDEXED = re.compile(r"\b([cdtuvwx][0-9]{1,2}(?:,[0-9]{1,2})?)\b")
 
 
@@ -92,7 +93,7 @@ class Findings:
         """In a paper's report, c32 is set as c₃₂. Elsewhere it may be someone's name."""
         if not self.audit.citation:
             return text
-        parts = _INDEXED.split(text)
+        parts = _INDEXED.split(_MINUS.sub("−", text))
         return [Symbol(part[0], part[1:]) if k % 2 else part for k, part in enumerate(parts)]
 
     def reason(self, found: Finding) -> Text:

@@ -69,8 +69,7 @@ def table_block(findings: Findings, table: records.Table) -> Block:
     if table.header[0] or len(table.header) < 3:
         rows = [[joined(map(line, box), "; ") for box in row] for row in table.rows]
         return Table(table.header, rows, "l", table.title)
-    margins = getattr(table, "margins", (0, 0))
-    m, n = len(table.rows) - margins[0], len(table.header) - 1 - margins[1]
+    m, n = len(table.rows) - table.margins[0], len(table.header) - 1 - table.margins[1]
     across = [_head(name) for name in table.header[1:]]
     down = [joined(_head(entry.text) for entry in row[0]) for row in table.rows]
     lines = [[[line(entry) for entry in box] for box in row[1:]] for row in table.rows]
