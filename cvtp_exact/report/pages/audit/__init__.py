@@ -119,7 +119,7 @@ def _proofs(audit: Audit, folder: str | None) -> Iterator[Block]:
     rows: list[list[Text]] = []
     commands = []
     for k, evidence in enumerate(audit.evidence, 1):
-        rows.append([f"P{k}", evidence.statement])
+        rows.append([str(k), evidence.statement])
         if folder is not None:
             problem, certificate = evidence_paths(folder, evidence)
             rows[-1].append(joined([Link("problem", problem), Link("certificate", certificate)]))
@@ -135,4 +135,4 @@ def _proofs(audit: Audit, folder: str | None) -> Iterator[Block]:
         yield Paragraph([Code("cvtp verify --out DIR"), writes, Code("cvtp check"), " replays."])
     for k, evidence in enumerate(audit.evidence, 1):
         if isinstance(evidence.problem, Problem):
-            yield data_aside(evidence.problem, f"The problem of P{k}")
+            yield data_aside(evidence.problem, f"The problem of proof {k}")

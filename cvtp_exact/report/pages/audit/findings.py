@@ -34,7 +34,7 @@ class Findings:
         self.audit, self._assumed = audit, assumptions(audit)
         wrong = (finding for finding in audit.findings if finding.verdict is Verdict.WRONG)
         self.numbers = {finding.id: f"E{k}" for k, finding in enumerate(wrong, 1)}
-        self._proofs = {evidence.name: f"P{k}" for k, evidence in enumerate(audit.evidence, 1)}
+        self._proofs = {evidence.name: f"proof {k}" for k, evidence in enumerate(audit.evidence, 1)}
         rows = (row for part in audit.sections for table in part.tables for row in table.rows)
         self.tabled = {entry.finding for row in rows for box in row for entry in box}
 
@@ -49,7 +49,7 @@ class Findings:
 
     def proofs_of(self, names: Sequence[str]) -> Text:
         links = [Link(self._proofs[name], "#proofs") for name in names if name in self._proofs]
-        return [" Proof: ", listed(links), "."] if links else ""
+        return [" Checked by ", listed(links), "."] if links else ""
 
     def entry(self, entry: Entry) -> Text:
         """A table's entry with its verdict. One that is right within a wrong plan stays bare."""
