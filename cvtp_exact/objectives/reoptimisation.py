@@ -18,6 +18,7 @@ from cvtp_exact.objectives.lower_bounds import above_lower_bounds, with_lower_bo
 from cvtp_exact.tableau.bounded import (
     BoundedTableau,
     BoundedTrace,
+    Related,
     make_related,
     run_bounded,
     trace_bounded,
@@ -107,10 +108,10 @@ def reoptimise(
     Without `count_lower_bounds`, a route at its lower bound adds nothing to a plan's time. M is
     symbolic unless `stand_in` gives a number. The time limit is for all the proofs together.
     """
-    make_related(problem, stand_in=stand_in)  # refuses bad input before any work is done
+    table = make_related(problem, stand_in=stand_in)
     if problem.time is None:
         raise InputError("a trade-off needs times: the key 'time'")
-    rounds = tuple(_rounds(trace_bounded(problem, start), count_lower_bounds, stand_in))
+    rounds = tuple(_rounds(table, trace_bounded(problem, start), count_lower_bounds))
     if prove:
         from cvtp_exact.search.state import Clock
 
@@ -119,7 +120,7 @@ def reoptimise(
     return Reoptimisation(problem, count_lower_bounds, rounds)
 
 
-def _rounds(trace: BoundedTrace, count_lower_bounds: bool, stand_in: object) -> Iterator[Round]:
+def _rounds(table: Related, trace: BoundedTrace, count_lower_bounds: bool) -> Iterator[Round]:
     problem, to_beat = trace.problem, None
     while trace.steps:
         chosen = min(trace.alternatives.tableaux, key=lambda t: t.time(count_lower_bounds))
@@ -130,9 +131,7 @@ def _rounds(trace: BoundedTrace, count_lower_bounds: bool, stand_in: object) -> 
         if time == 0:
             return
         to_beat = time
-        slow = (cell for cell in problem.cells() if chosen.table.time(cell) >= time)
-        table = make_related(problem, barred=set(slow) - chosen.table.closed, stand_in=stand_in)
-        trace = run_bounded(replace(chosen, table=table))
+        trace = run_bounded(replace(chosen, table=table.barring(time)))
     yield Round(to_beat, trace)
 
 

@@ -29,8 +29,10 @@ def columns(tableau):
     }
 
 
-def table_3(**options):
-    return make_bounded_tableau(make_related(EXAMPLE, **options), TABLE_3, [(0, 0), (1, 0)])
+def table_3(barred_from=99):
+    return make_bounded_tableau(
+        make_related(EXAMPLE).barring(barred_from), TABLE_3, [(0, 0), (1, 0)]
+    )
 
 
 def test_the_related_problem_has_the_printed_dummy_bounds():
@@ -57,7 +59,7 @@ def test_table_3_gives_the_printed_potentials_and_table_4():
 
 
 def test_pricing_the_slowest_route_at_m_leads_from_table_3_to_tables_5_and_6():
-    last = replace(run_bounded(table_3(barred=[(0, 0)])).steps[-1], zero=("row", 1))
+    last = replace(run_bounded(table_3(barred_from=15)).steps[-1], zero=("row", 1))
     assert (last.quantities, last.u, last.v) == (TABLE_5, (3, 0, 0), (4, 6, 2, 0))
     assert last.cost == M + 550
     assert columns(last) == {

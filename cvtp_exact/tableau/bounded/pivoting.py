@@ -16,14 +16,17 @@ MAX_BASES = 300
 def descend(tableau: BoundedTableau) -> Iterator[BoundedTableau]:
     """Each tableau with the move that leaves it, and last the one where the method stops.
 
-    It always ends: a move either lowers the cost, or keeps the plan and follows Bland's rule.
+    It always ends: a move either lowers the cost, or keeps the plan and follows Bland's rule. Only
+    a finite stand-in for M can bring that rule back to a basis, and the run then stops there.
     """
+    seen = set()
     while True:
         saving = tableau.best_move()
         move = saving or _blocked_move(tableau)
-        if move is None:
+        if move is None or (tableau.basis, tableau.at_upper) in seen:
             yield tableau
             return
+        seen.add((tableau.basis, tableau.at_upper))
         # The copy drops the cached tables, so a long run stays small.
         yield replace(tableau, pivot=move, bland=saving is None)
         tableau = tableau.after(move)
@@ -33,12 +36,17 @@ def _blocked_move(tableau: BoundedTableau) -> Move | None:
     """The first cell that would lower a linear cost, were its θ not zero.
 
     Such a cell passes the published test, since its R is zero, yet another basis of the same plan
-    may let it move. Without step charges the whole cost is linear; with them, only the part in M.
+    may let it move. Without step charges the whole cost is linear; with them, only the part in M,
+    which a finite stand-in does not keep apart from the rest.
     """
-    problem = tableau.table.problem
+    table, problem = tableau.table, tableau.table.problem
+    whole = problem.is_linear or (table.barred and table.stand_in is not None)
     for move in tableau.moves:
-        rate = move.evaluation if problem.is_linear else parts(move.evaluation)[1]
-        if rate * (problem.sign if move.bound == "lower" else -problem.sign) < 0:
+        rate = move.evaluation if whole else parts(move.evaluation)[1]
+        if (
+            move.theta == 0
+            and rate * (problem.sign if move.bound == "lower" else -problem.sign) < 0
+        ):
             return move
     return None
 

@@ -7,8 +7,8 @@ to Bⱼ − bⱼ to each destination, and the corner holds the total really ship
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 
@@ -76,6 +76,11 @@ class Related:
         times = self.problem.time
         return 0 if times is None or self.is_dummy(cell) else times[cell[0]][cell[1]] or 0
 
+    def barring(self, time: Exact) -> Related:
+        """This table with M as the unit cost of each route that takes so long or longer."""
+        slow = frozenset(cell for cell in self.problem.cells() if self.time(cell) >= time)
+        return replace(self, barred=slow - self.closed)
+
     def extend(self, quantities: Sequence[Sequence[Exact]]) -> Matrix:
         """A plan of the problem, with what its dummy lines then hold."""
         plan = Plan(tuple(map(tuple, quantities)))
@@ -116,7 +121,7 @@ class Related:
     def _unit_costs(self) -> dict[Cell, Value]:
         sign, costs = self.problem.sign, dict.fromkeys(self.cells(), 0)
         routes = ((cell, self.problem.route(*cell)) for cell in self.problem.cells())
-        barred = dict.fromkeys(self.barred - self.closed, (self.stand_in or M) * sign)
+        barred = dict.fromkeys(self.barred, (self.stand_in or M) * sign)
         return {**costs, **{cell: r.unit_cost * sign for cell, r in routes if r}, **barred}
 
     @cached_property
@@ -134,12 +139,10 @@ class Related:
         return 0, tidy(most - least)
 
 
-def make_related(
-    problem: Problem, *, barred: Iterable[Cell] = (), stand_in: object = None
-) -> Related:
-    """The related problem. Barred routes cost M a unit, or the number `stand_in`."""
+def make_related(problem: Problem, *, stand_in: object = None) -> Related:
+    """The related problem. A route barred later costs M a unit, or the number `stand_in`."""
     if problem.vehicles or any(map(any, problem.fixed_cost or ())):
         cause = "the bounded tableau covers neither vehicles nor fixed costs on routes"
         raise InputError(f"{cause}; `cvtp solve` and `cvtp tradeoff` do")
     finite = read_stand_in(stand_in, problem)
-    return Related(problem, frozenset(barred), finite[0] if finite else None)
+    return Related(problem, stand_in=finite[0] if finite else None)

@@ -32,6 +32,7 @@ from cvtp_exact.tableau.loops import (
     loop_among,
     potentials,
 )
+from cvtp_exact.tableau.table import Price
 
 Bound: TypeAlias = Literal["lower", "upper"]
 
@@ -129,6 +130,12 @@ class BoundedTableau:
     @property
     def is_degenerate(self) -> bool:
         return any(load in self.table.bounds(cell) for cell, load in self.basis)
+
+    @cached_property
+    def prices(self) -> tuple[tuple[Price, ...], ...]:
+        """Every cell's unit cost, by row."""
+        m, n = self.table.shape
+        return tuple(tuple(Price(self.table.unit_cost((i, j))) for j in range(n)) for i in range(m))
 
     @property
     def u(self) -> tuple[Value, ...]:
