@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from cvtp_exact.exact import Exact, show
 from cvtp_exact.falsify import models
+from cvtp_exact.falsify.generate import Pick, make_problem
+from cvtp_exact.falsify.several import efficient_pairs, show_pairs
 from cvtp_exact.falsify.statement import (
     TIME_LIMIT,
     Failure,
@@ -18,7 +22,7 @@ from cvtp_exact.falsify.statement import (
     show_plan,
 )
 from cvtp_exact.model import Matrix, Plan, Problem, plan_cost, violations
-from cvtp_exact.objectives.frontier import Tradeoff, tradeoff
+from cvtp_exact.objectives.frontier import tradeoff
 from cvtp_exact.objectives.reoptimisation import reoptimise
 from cvtp_exact.tableau.bounded import BoundedTrace, Related, make_related, trace_bounded
 
@@ -116,23 +120,23 @@ def passing_is_optimal(problem: Problem, degenerate: bool = True) -> Failure | N
 def pairs_are_the_efficient_ones(problem: Problem) -> Failure | None:
     run = reoptimise(problem, prove=False)
     assume(all(one.trace.alternatives.complete for one in run.rounds))
-    found, true = (
-        ", ".join(f"({pair.cost}, {pair.time})" for pair in result.pairs) or "none"
-        for result in (run, _frontier(problem, canonical=False))
-    )
-    if found == true:
+    given = [(one.cost or 0, one.time or 0) for one in run.pairs]
+    if given == list(true := efficient_pairs(problem)):
         return None
-    return Failure(f"The method gives {found}; the efficient pairs are {true}.", run)
+    pairs = f"{show_pairs(given)}; the efficient pairs are {show_pairs(true)}"
+    return Failure(f"The method gives {pairs}.", run)
 
 
-def _frontier(problem: Problem, canonical: bool = True) -> Tradeoff:
-    frontier = tradeoff(problem, time_limit=TIME_LIMIT, canonical=canonical)
-    if frontier.status == "limit":  # within that limit, only Ctrl-C ends a search early
-        raise KeyboardInterrupt
-    return frontier
+class _HeavySteps(models.Model):
+    """Charges that dwarf the carriage, as in the paper's example, and bounds that rarely tie."""
+
+    def draw(self, pick: Pick) -> Problem:
+        problem = make_problem(pick, replace(self.recipe, largest=30))
+        heavy = (tuple(replace(s, cost=30 * s.cost) for s in own) for own in problem.origin_steps)
+        return replace(problem, origin_steps=tuple(heavy))
 
 
-_BOTH = (models.BOUNDED, models.STEPS)
+_HEAVY_STEPS = _HeavySteps("steps", "bounds, ranges and large step charges", models.STEPS.recipe)
 
 STATEMENTS: tuple[Statement, ...] = (
     *for_models(
@@ -160,7 +164,7 @@ STATEMENTS: tuple[Statement, ...] = (
         "no-negative-r-is-optimal",
         "If no R¹ or R² is negative, the plan is optimal.",
         ("gupta-arora, Theorem 4",),
-        _BOTH,
+        (models.BOUNDED, models.STEPS),
         passing_is_optimal,
         "A cell whose θ is 0 has R = 0, whatever its evaluation.",
     ),
@@ -168,7 +172,7 @@ STATEMENTS: tuple[Statement, ...] = (
         "no-negative-r-is-optimal-nondegenerate",
         "If no R¹ or R² is negative and no basic cell rests on a bound, the plan is optimal.",
         ("gupta-arora, Theorem 4",),
-        _BOTH,
+        (models.BOUNDED, _HEAVY_STEPS),
         lambda problem: passing_is_optimal(problem, degenerate=False),
         "The theorem with a premise added, so that no θ is 0.",
     ),
@@ -178,6 +182,6 @@ STATEMENTS: tuple[Statement, ...] = (
         ("gupta-arora, section 2 and step 6",),
         (models.TIMED_STEPS,),
         pairs_are_the_efficient_ones,
-        truth=_frontier,
+        truth=partial(tradeoff, time_limit=TIME_LIMIT, canonical=True),
     ),
 )
