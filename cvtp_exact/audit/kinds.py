@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar, Protocol, Self
 
+from cvtp_exact.audit import bounded
 from cvtp_exact.audit.comparisons import Comparison, Stages
 from cvtp_exact.audit.compromises import Compromise
 from cvtp_exact.audit.optima import PrintedOptimum, PrintedSolution
@@ -43,4 +44,9 @@ KINDS: dict[str, type[Kind]] = {
     "comparison": Comparison,
     "stages": Stages,
     "pairs": PrintedPairs,
+    "related": bounded.PrintedRelated,
+    "bounded-tableau": bounded.PrintedBoundedTableau,
+    "bounded-test": bounded.PrintedMoves,
+    "bounded-optimum": bounded.BoundedOptimum,
+    "bounded-pairs": bounded.BoundedPairs,
 }
