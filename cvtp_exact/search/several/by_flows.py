@@ -15,10 +15,10 @@ from operator import le
 from typing import TypeVar
 
 from cvtp_exact.exact import Exact
-from cvtp_exact.proof import Close, Potentials, Shortfall, Split, Units
+from cvtp_exact.proof import Close, Potentials, Shortfall, Split, Step, Units
 from cvtp_exact.proof.compromise import Cutoffs
 from cvtp_exact.proof.outline import outline
-from cvtp_exact.proof.potentials import potentials_bound
+from cvtp_exact.proof.potentials import apply_potentials
 from cvtp_exact.proof.units import Node, Weighted
 from cvtp_exact.search.flow import Flow
 from cvtp_exact.search.several.ledger import Examined, Goal, Quantities
@@ -27,6 +27,7 @@ from cvtp_exact.search.several.mixtures import Mixture, Programme, widest_margin
 Item = TypeVar("Item")
 
 CHECKING = 2e-5  # seconds for each cell in a step of potentials
+AGAIN, FLOWS_KEPT = 3, 8
 
 
 @dataclass(frozen=True)
@@ -60,28 +61,60 @@ class ByFlows:
         return narrower if low <= high else None
 
     def examine(self, case: Box, goal: Goal) -> Examined[Box]:
+        """Narrow by the programme's potentials and solve again, a few times; then split."""
+        steps: list[Step] = []
+        each = CHECKING * len(self.cells)
+        while True:
+            cutoffs = goal.cutoffs
+            case, best = self._solve(case, goal)
+            if goal.reached is not None:
+                return Examined([], 0)
+            if isinstance(best, Shortfall):
+                return Examined([*steps, best, Close()], each * (len(steps) + 1))
+            if cutoffs != goal.cutoffs:
+                continue
+            step = Potentials([self.scale * w for w in best.weights], best.flow.u, best.flow.v)
+            if (left := self._narrowed(case, step, cutoffs)) is None:
+                return Examined([*steps, step, Close()], each * (len(steps) + 1))
+            if left is case or len(steps) == AGAIN:
+                break
+            steps, case = [*steps, step], left
+            if not self.curved and self._holds(case, best.blend.quantities):
+                break  # the same programme's plan would come out again
+        split, halves, high_first = self._split(case, best)
+        return Examined([*steps, split], each * len(steps), halves, high_first)
+
+    def _solve(self, case: Box, goal: Goal) -> tuple[Box, Mixture | Shortfall]:
+        """Solve the case's programme, and offer the goal each whole plan that turns up."""
         programme = self._programme(case)
         flows = [flow for flow in case.flows if self._holds(case, flow)]
         if not flows:
             first = programme.cheapest(case.weights or [1] * len(self.objectives))
             if isinstance(first, Shortfall):
-                return Examined([first, Close()], CHECKING * len(self.cells))
+                return case, first
             flows = [_flat(first)]
-        columns, offered, cutoffs = [programme.column(flow) for flow in flows], 0, None
-        while cutoffs != goal.cutoffs and goal.reached is None:
-            cutoffs = goal.cutoffs
-            limits = [None if c is None else c * self.scale for c in cutoffs]
-            best = widest_margin(programme, limits, goal.direction, columns)
-            for column in columns[offered:]:
-                goal.offer(tuple(map(int, column.quantities)))
-            offered = len(columns)
-            if best.margin < 0:
-                return self._closed(case, best, cutoffs)
-            goal.offer(self._rounded(programme, best))
-        if goal.reached is not None:
-            return Examined([], 0)
-        flows = [tuple(map(int, column.quantities)) for column in columns[-8:]]
-        return self._split(replace(case, flows=tuple(flows), weights=best.weights), best)
+        columns = [programme.column(flow) for flow in flows]
+        limits = [None if cutoff is None else cutoff * self.scale for cutoff in goal.cutoffs]
+        best = widest_margin(programme, limits, goal.direction, columns)
+        flows = [tuple(map(int, column.quantities)) for column in columns]
+        if best.margin >= 0:
+            flows.append(self._rounded(programme, best))
+        for flow in dict.fromkeys(flows):
+            goal.offer(flow)
+        return replace(
+            case, flows=tuple(dict.fromkeys(flows))[-FLOWS_KEPT:], weights=best.weights
+        ), best
+
+    def _narrowed(self, case: Box, step: Potentials, cutoffs: Cutoffs) -> Box | None:
+        """What the checker leaves of the case after this step: perhaps the case itself."""
+        node: Node = {(i, None): rim for i, rim in enumerate(case.supply)}
+        for cell, least, most in zip(self.cells, case.low, case.high, strict=True):
+            node[cell] = range(least, most + 1)
+        left = apply_potentials(Weighted(self.objectives, cutoffs, step.weights), node, step)
+        if left is None:
+            return None
+        low, high = (tuple(left[cell][end] for cell in self.cells) for end in (0, -1))
+        return case if (low, high) == (case.low, case.high) else replace(case, low=low, high=high)
 
     def _programme(self, case: Box) -> Programme:
         rates, constants = [], []
@@ -107,21 +140,6 @@ class ByFlows:
         slope = (points[-1][1] - points[0][1]) // max(1, high - low)
         return slope, min(paid - slope * q for q, paid in points) // 1
 
-    def _closed(self, case: Box, best: Mixture, cutoffs: Cutoffs) -> Examined[Box]:
-        """The checker outlines a very long staircase more coarsely, and may need it halved."""
-        step = Potentials([self.scale * w for w in best.weights], best.flow.u, best.flow.v)
-        if self.curved:
-            goal = Weighted(self.objectives, cutoffs, step.weights)
-            spans = [range(low, high + 1) for low, high in zip(case.low, case.high, strict=True)]
-            node: Node = {(i, None): rim for i, rim in enumerate(case.supply)}
-            node.update(zip(self.cells, spans, strict=True))
-            if potentials_bound(goal, node, step) <= goal.cutoff:
-                cell = max(range(len(spans)), key=lambda k: case.high[k] - case.low[k])
-                return self._halves(
-                    case, *self.cells[cell], (case.low[cell] + case.high[cell]) // 2, best
-                )
-        return Examined([step, Close()], CHECKING * len(self.cells))
-
     def _rounded(self, programme: Programme, best: Mixture) -> Quantities:
         """A whole plan within one unit of the mixture in each cell. A network always has one."""
         mixed = best.blend.quantities
@@ -133,18 +151,9 @@ class ByFlows:
         assert isinstance(flow, Flow)
         return _flat(flow)
 
-    def _split(self, case: Box, best: Mixture) -> Examined[Box]:
+    def _split(self, case: Box, best: Mixture) -> tuple[Split, list[Box], bool]:
         mixed = best.blend.quantities
-        choices = [*self._jumps(case, best), *self._steps(case, best)]
-        if choices:
-            _, i, j, at = max(choices, key=lambda choice: choice[0])
-        else:
-            cell = max(range(len(mixed)), key=lambda k: min(mixed[k] % 1, -mixed[k] % 1))
-            (i, j), at = self.cells[cell], mixed[cell] // 1
-        return self._halves(case, i, j, at, best)
-
-    def _halves(self, case: Box, i: int, j: int | None, at: int, best: Mixture) -> Examined[Box]:
-        mixed = best.blend.quantities
+        i, j, at = self._place_to_split(case, best)
         if j is None:
             rim, amount = case.supply[i], sum(self._rows(mixed)[i])
             parts = range(rim.start, at + 1), range(at + 1, rim.stop)
@@ -156,7 +165,17 @@ class ByFlows:
                 replace(case, high=_with(case.high, cell, at)),
                 replace(case, low=_with(case.low, cell, at + 1)),
             ]
-        return Examined([Split(i, j, at)], 0, halves, high_first=2 * amount > 2 * at + 1)
+        return Split(i, j, at), halves, 2 * amount > 2 * at + 1
+
+    def _place_to_split(self, case: Box, best: Mixture) -> tuple[int, int | None, int]:
+        mixed, cells = best.blend.quantities, range(len(self.cells))
+        if best.margin < 0:  # the checker outlines a very long staircase too coarsely to agree
+            cell = max(cells, key=lambda k: case.high[k] - case.low[k])
+            return *self.cells[cell], (case.low[cell] + case.high[cell]) // 2
+        if choices := [*self._jumps(case, best), *self._steps(case, best)]:
+            return max(choices, key=lambda choice: choice[0])[1:]
+        cell = max(cells, key=lambda k: min(mixed[k] % 1, -mixed[k] % 1))
+        return *self.cells[cell], mixed[cell] // 1
 
     def _jumps(self, case: Box, best: Mixture) -> Iterator[tuple[Exact, int, int | None, int]]:
         """For each line below its cost: by how much, and the nearest jump in that cost."""
@@ -180,10 +199,10 @@ class ByFlows:
                         weight = best.weights[r] + max(best.weights) // 8 + 1
                         yield weight * error, i, None, step.above // units.grid
 
-    def _holds(self, case: Box, flow: Quantities) -> bool:
+    def _holds(self, case: Box, flow: Sequence[Exact]) -> bool:
         shipped = zip(self._rows(flow), case.supply, strict=True)
         in_bounds = all(map(le, case.low, flow)) and all(map(le, flow, case.high))
-        return in_bounds and all(sum(row) in rim for row, rim in shipped)
+        return in_bounds and all(rim[0] <= sum(row) <= rim[-1] for row, rim in shipped)
 
     def _rows(self, flat: Sequence[Item]) -> list[Sequence[Item]]:
         return [flat[k : k + self.width] for k in range(0, len(flat), self.width)]

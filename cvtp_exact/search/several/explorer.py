@@ -13,7 +13,6 @@ from cvtp_exact.search.several.by_flows import ByFlows
 from cvtp_exact.search.several.ledger import Engine, Goal, Ledger, Quantities, Tree, explore
 
 TINY, TINY_NODES = 12, 300  # cells, and cases in all that plain Python does before numba has loaded
-
 Spans = Mapping[int, tuple[int, int]]  # the least and the most in some cells
 
 

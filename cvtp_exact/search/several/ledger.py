@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import le
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from cvtp_exact.proof import Step, Units
@@ -54,8 +55,8 @@ class Ledger:
     def offer(self, quantities: Quantities) -> Costs:
         """Keep a feasible plan unless a known one is as good, and return its costs."""
         costs = self.costs(quantities)
-        if not any(within(known, costs) for known in self.plans):
-            self.plans = {c: plan for c, plan in self.plans.items() if not within(costs, c)}
+        if costs not in self.plans and not any(all(map(le, known, costs)) for known in self.plans):
+            self.plans = {c: plan for c, plan in self.plans.items() if not all(map(le, costs, c))}
             self.plans[costs] = quantities
         return costs
 
