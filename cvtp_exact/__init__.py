@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cvtp_exact.api.engines import check, fuzzy, solve, trace, trace_tradeoff, tradeoff, verify
-    from cvtp_exact.api.inputs import read_problem, read_table
+    from cvtp_exact.api.inputs import read_plan, read_problem, read_table
     from cvtp_exact.api.outputs import as_json, as_text, write_certificate, write_result
     from cvtp_exact.audit import Audit, Verdict
     from cvtp_exact.errors import InputError
@@ -50,6 +50,7 @@ __all__ = [
     "check",
     "fuzzy",
     "read_certificate",
+    "read_plan",
     "read_problem",
     "read_table",
     "solve",
@@ -65,7 +66,7 @@ __all__ = [
 
 _HOMES = {
     "api.engines": ("check", "fuzzy", "solve", "trace", "trace_tradeoff", "tradeoff", "verify"),
-    "api.inputs": ("Chain", "Problem", "read_problem", "read_table"),
+    "api.inputs": ("Chain", "Problem", "read_plan", "read_problem", "read_table"),
     "api.outputs": ("as_json", "as_text", "write_certificate", "write_result"),
     "audit": ("Audit", "Verdict"),
     "errors": ("InputError",),

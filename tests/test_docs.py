@@ -20,13 +20,14 @@ import sys
 import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 from decimal import Decimal
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
 
 from cvtp_exact import audit, read_table
-from cvtp_exact.cli import main
+from cvtp_exact.cli import COMMANDS, main
 from cvtp_exact.cli.progress import COMPILING
 from cvtp_exact.model import from_data
 
@@ -156,3 +157,12 @@ def test_the_readme_links_to_every_page():
 )
 def test_shown_output_must_be_the_real_output_apart_from_elisions(expected, matches):
     assert shows(expected, "a\nb 1  \nc\n") == matches
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_page_of_commands_has_every_flag(name):
+    page = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    command = getattr(import_module(f"cvtp_exact.cli.{name}"), name)
+    flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts)}
+    assert f"\n## {name}\n" in page
+    assert [f for f in flags if f.startswith("--") and not re.search(f"`{f}[` ]", page)] == []

@@ -189,6 +189,9 @@ def read_case(
 
     name = os.fspath(source)
     if name != "-" and name == Path(name).stem and not os.path.isfile(name):
+        if name not in (bundled := audit.bundled_cases()):
+            cause = f"is neither a file nor a bundled case; those are {', '.join(bundled)}"
+            raise InputError(cause, file=name)
         return audit.bundled_case(name)
     found = files.read_input(source, table, note=note)
     if audit.is_case(found):

@@ -8,7 +8,7 @@ from typing import Any
 from cvtp_exact import files
 from cvtp_exact.api.notebook import show_as_tables
 from cvtp_exact.errors import InputError, unexpected
-from cvtp_exact.model import Chain, Problem
+from cvtp_exact.model import Chain, Matrix, Problem
 
 show_as_tables(Problem, Chain)
 
@@ -24,6 +24,11 @@ def read_problem(path: str | os.PathLike[str], **table: Any) -> Problem | Chain:
 def read_table(source: object, **table: Any) -> Problem:
     """Read a table from its text, its rows or a pandas frame. Keywords are the table flags."""
     return files.read_table(source, files.TableOptions(**table))
+
+
+def read_plan(source: str | os.PathLike[str], problem: Problem, **table: Any) -> Matrix:
+    """Read a plan's quantities from a file, or from text such as "0 5; 45 0"."""
+    return files.read_plan(source, single(problem, "a plan"), files.TableOptions(**table))
 
 
 def any_problem(problem: object) -> Problem | Chain:

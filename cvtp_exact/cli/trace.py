@@ -80,6 +80,6 @@ def _trace(
         prove = "bounded" in map(choose_method, stages_of(problem))
     if not prove:
         return Answer(run, summary, run.outcome == "limit")
-    optimum = engines.solve(problem, time_limit=time_limit, progress=watch.progress, canonical=True)
+    optimum = engines.solve(problem, time_limit=time_limit, progress=watch.progress)
     cut_short = "limit" in (run.outcome, optimum.status)
     return Answer(run, summary, cut_short, beside={"optimum": optimum})

@@ -69,14 +69,17 @@ def spawn():
 
 @pytest.fixture
 def hard():
-    """The file of a problem that no machine proves in the time of a test."""
-    rng, size = random.Random(1), 60
-    supply = [rng.randint(20, 60) for _ in range(size)]
+    """The file of a problem that no machine proves in the time of a test.
+
+    Its quantities are too large to tabulate, so no test waits for the compiler.
+    """
+    rng, size = random.Random(1), 30
+    supply = [rng.randint(200_000, 600_000) for _ in range(size)]
     vehicles = [
         {"capacity": capacity, "cost": [[rng.randint(*rates) for _ in supply] for _ in supply]}
-        for capacity, rates in ((11, (200, 220)), (24, (390, 420)))
+        for capacity, rates in ((110_001, (200, 220)), (240_007, (390, 420)))
     ]
-    demand = [need + (-1) ** k * 3 for k, need in enumerate(reversed(supply))]
+    demand = [need + (-1) ** k * 30_000 for k, need in enumerate(reversed(supply))]
     Path("hard.json").write_text(
         json.dumps({"supply": supply, "demand": demand, "vehicles": vehicles})
     )

@@ -42,7 +42,7 @@ def test_the_list_names_what_only_takes(cvtp):
 def test_a_flag_of_the_study_asks_for_it(cvtp):
     assert "study" not in cvtp("falsify", *QUICK, "--json").json
     done = cvtp("falsify", *QUICK, "--sizes", "2-3", "--problems", "2", "-j1", "--json")
-    assert done.json["study"]["sizes"] == [2, 3]
+    assert {row["size"] for row in done.json["study"]["rows"]} == {2, 3}
 
 
 def test_ones_own_function_is_tested_and_may_print(cvtp):

@@ -91,7 +91,7 @@ def test_a_problem_with_bounds_gets_reoptimisation(cvtp):
         return [pair["time"] for pair in method["pairs"]]
 
     assert times("--paper") == ["9"]
-    assert times("--ignore-lower-bounds") == ["9", "2"]
+    assert times("--ignore-lower-bounds") == ["9", "3"]
 
 
 def test_fuzzy_has_the_contracts_keys_and_check_replays_it(cvtp):

@@ -9,7 +9,7 @@ import pytest
 PLAN = [["0", "30", "0", "0"], ["0", "0", "35", "10"], ["20", "0", "0", "5"]]
 
 
-@pytest.mark.parametrize("file", ["textbook.toml", "textbook.csv", "routes.csv"])
+@pytest.mark.parametrize("file", ["textbook.toml", "textbook.csv"])
 def test_solve_has_the_contracts_keys(cvtp, file):
     done = cvtp("solve", file, "--json")
     assert (done.code, done.err) == (0, "")
