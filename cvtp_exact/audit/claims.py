@@ -25,7 +25,7 @@ def audit_claim(
     problem: Problem | Chain,
     *,
     name: str = "claim",
-    time_limit: float = 60,
+    time_limit: float | None = 60,
     progress: Callable[[Progress], object] | None = None,
 ) -> Audit:
     """Is the claimed plan feasible, does it cost what is claimed, and is any plan cheaper?

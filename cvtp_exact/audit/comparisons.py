@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from cvtp_exact.audit.layout import plan_table, summary
-from cvtp_exact.audit.optima import PrintedOptimum
+from cvtp_exact.audit.optima import PrintedOptimum, single_objective
 from cvtp_exact.audit.optimality import optimum_text
 from cvtp_exact.audit.plans import PrintedPlan
 from cvtp_exact.audit.printed import Node, Number, Printed, figure
@@ -40,6 +40,7 @@ class Comparison:
         for item in node["entries"].items("a list of entries"):
             item.keys(("problem",), ("x", "terms", "cost", "subject"))
             own = examples[item["problem"].choice(examples)]
+            single_objective(item, own)
             claimed = item["x"] or item["cost"] or item["terms"]
             entries.append((own, PrintedOptimum.read(item, own, examples) if claimed else None))
         names = {own.name for own, _ in entries}
@@ -104,11 +105,8 @@ class Stages:
         for item in node["stages"].items("a list of stages"):
             item.keys(("problem", "x"), ("cost",))
             own = examples[item["problem"].choice(examples)]
-            plan, cost = (
-                PrintedPlan.read(item["x"], own.problem),
-                item["cost"].optional(Node.number),
-            )
-            stages.append((own, PrintedOptimum(plan, cost)))
+            plan = PrintedPlan.read(item["x"], single_objective(item, own))
+            stages.append((own, PrintedOptimum(plan, item["cost"].optional(Node.number))))
         subject = node["subject"].optional(Node.text) or "All stages"
         chain = Node([own.problem for own, _ in stages], node.path).read(Chain, subject)
         return cls(chain, tuple(stages), node["total"].number())
@@ -164,23 +162,17 @@ class Stages:
             stage.cost is not None and (cost - stage.cost) * first.sign > 0
             for cost, stage in zip(exact, solution.stages, strict=True)
         )
-        refuted = beaten or any(plan.is_error for plan in plans)
+        infeasible = any(plan.is_error for plan in plans)
+        if infeasible:
+            sentence = f"not every stage's plan is feasible; {sentence}"
+        refuted = beaten or infeasible
         if not refuted and solution.bound != sum(exact, 0):
             return sheet.undecided(printed, kind, kind, f"the proof ran out of time; {sentence}")
         earlier = [sheet.memory.get(("optimality", example.name)) for example, _ in self.stages]
+        because = [e[1] for e, cost in zip(earlier, exact, strict=True) if e and e[0] == cost]
+        optimum = optimum_text(solution)
         return sheet.statement(
-            printed,
-            optimum_text(solution),
-            not refuted,
-            kind,
-            kind,
-            sentence,
-            because=[
-                found[1]
-                for found, cost in zip(earlier, exact, strict=True)
-                if found and found[0] == cost
-            ],
-            evidence=evidence,
+            printed, optimum, not refuted, kind, kind, sentence, because=because, evidence=evidence
         )
 
     def _conclude(

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 def audit_case(
-    case: Case, *, time_limit: float = 60, progress: Callable[[Progress], object] | None = None
+    case: Case,
+    *,
+    time_limit: float | None = 60,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Audit:
     """Judge every printed value of a case. `time_limit` is in seconds, for each proof."""
     proofs = Proofs(time_limit, progress)

@@ -27,6 +27,7 @@ from cvtp_exact.audit.sheet import Derived, Example, Sheet, stands
 from cvtp_exact.audit.totals import judge_cost, judge_terms, judge_time, total_cost
 from cvtp_exact.audit.wording import capital, costs
 from cvtp_exact.exact import Exact
+from cvtp_exact.model import Problem
 from cvtp_exact.tableau import run as run_method
 from cvtp_exact.tableau.table import read_stand_in
 
@@ -69,7 +70,7 @@ class PrintedOptimum:
 
     @classmethod
     def read(cls, node: Node, example: Example, examples: Mapping[str, Example]) -> Self:
-        problem = example.problem
+        problem = single_objective(node, example)
         reached_by = node["reached_by"].optional(Node.choice, WAYS)
         if not node["x"] and reached_by != "repeat":
             if cls.CLAIMED is None or not node["cost"]:
@@ -190,6 +191,12 @@ class PrintedSolution(PrintedOptimum):
     def read(cls, node: Node, example: Example, examples: Mapping[str, Example]) -> Self:
         found = super().read(node, example, examples)
         return replace(found, intermediate=found.intermediate or not node["subject"])
+
+
+def single_objective(node: Node, example: Example) -> Problem:
+    if example.problem.objectives:
+        raise node.error(f"expected a problem with one objective, but '{example.name}' has a list")
+    return example.problem
 
 
 def _true_plan(solution: Solution) -> Iterator[Table]:

@@ -98,7 +98,8 @@ def judge_plan(
     finding = _plan_finding(sheet, plan, found, faults, way)
     given = Given(loads, finding, not faults, way, before)
     if copied and last:
-        given = replace(last, loads={**last.loads, **loads}, feasible=not faults)
+        fuller = max(loads, last.loads, key=len)  # a copy often leaves out the basic zeros
+        given = replace(last, loads=fuller, feasible=not faults)
     plans = () if way in STARTS or way is None else run.plans
     if not faults and positive(loads) not in plans[-1:]:
         plans += (positive(loads),)

@@ -18,12 +18,15 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+# Choosing among equal optima takes a search for each route in use: too slow for a large table.
+MOST_CANONICAL_CELLS = 400
+
 
 @dataclass
 class Proofs:
     """Runs the searches, and keeps their certificates as the audit's evidence."""
 
-    time_limit: float = 60
+    time_limit: float | None = 60
     progress: Callable[[Progress], object] | None = None
     timed_out: bool = False
     evidence: dict[str, Evidence] = field(default_factory=dict)
@@ -53,7 +56,9 @@ class Proofs:
     def _solve(self, name: str, problem: Problem) -> tuple[Solution, tuple[str, ...]]:
         from cvtp_exact.search import solve
 
-        solution = solve(problem, **self.options)
+        small = len(problem.supply) * len(problem.demand) <= MOST_CANONICAL_CELLS
+        options: dict[str, Any] = {**self.options, "canonical": small}
+        solution = solve(problem, **options)
         return solution, self.cite(name, problem, solution)
 
     @property

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import ClassVar
 
 from cvtp_exact.audit import records
@@ -14,7 +16,7 @@ from cvtp_exact.audit.plans import WAYS, PrintedPlan, judge_plan, printed_shape
 from cvtp_exact.audit.pricing import Pricing
 from cvtp_exact.audit.printed import Node, Number, Numbers, cell_name, symbol
 from cvtp_exact.audit.records import Box, Entry, Finding
-from cvtp_exact.audit.restated import Restated
+from cvtp_exact.audit.restated import Restated, Shown
 from cvtp_exact.audit.rows import COLUMNS, Row
 from cvtp_exact.audit.runs import Given, Run
 from cvtp_exact.audit.sheet import Example, Sheet
@@ -112,24 +114,9 @@ class PrintedTableau:
         totals += [judge_time(sheet, run, given, self.time)] if self.time else []
         given, potentials, d, pivot = self._test(work, given)
         run.save(sheet, last=given)
-        boxes = {
-            cell: [
-                *([loads[cell]] if cell in loads else []),
-                *([entry(c[cell], symbol("c", cell))] if cell in c else []),
-                *shown.box(cell),
-                *([entry(d[cell], symbol("d", cell))] if cell in d else []),
-            ]
-            for cell in run.table.cells()
-        }
-        u, v = (
-            {k: entry(found) for (side, k), found in potentials.items() if side == wanted}
-            for wanted in ("row", "column")
-        )
-        right = {"stock": shown.lines.get("supply", {}), "u": u}
-        below = {"demand": shown.lines.get("demand", {}), "v": v}
         if self.plan or c or potentials or d:
             shape = self.plan.shape if self.plan else run.table.shape
-            sheet.tables.append(grid("", *headings(sheet.problem, shape), boxes, right, below))
+            sheet.tables.append(_grid(sheet, shape, loads, c, d, potentials, shown))
         sheet.tables += summary(sheet, [*totals, *pivot])
 
     def _test(
@@ -227,6 +214,29 @@ class _Work:
             totals={**self.given.totals, **{c: p.totals[0] for c, p in basic.items() if p.totals}},
             times={**self.given.times, **{c: p.times[0] for c, p in basic.items() if p.times}},
         )
+
+
+def _grid(
+    sheet: Sheet,
+    shape: tuple[int, int],
+    loads: Mapping[Cell, Entry],
+    c: Mapping[Cell, Finding],
+    d: Mapping[Cell, Finding],
+    potentials: Mapping[Line, Finding],
+    shown: Shown,
+) -> records.Table:
+    boxes = defaultdict(list, {cell: [load] for cell, load in loads.items()})
+    for cell, found in c.items():
+        boxes[cell].append(entry(found, symbol("c", cell)))
+    for cell in product(range(shape[0]), range(shape[1])):
+        boxes[cell] += shown.box(cell)
+    for cell, found in d.items():
+        boxes[cell].append(entry(found, symbol("d", cell)))
+    u = {i: entry(found) for (side, i), found in potentials.items() if side == "row"}
+    v = {j: entry(found) for (side, j), found in potentials.items() if side == "column"}
+    right = {"stock": shown.lines.get("supply", {}), "u": u}
+    below = {"demand": shown.lines.get("demand", {}), "v": v}
+    return grid("", *headings(sheet.problem, shape), boxes, right, below)
 
 
 def _validate_method(node: Node, example: Example) -> None:

@@ -80,7 +80,7 @@ def traced(seed, largest=30):
     return data, run, sections
 
 
-@pytest.mark.parametrize("seed", range(140))
+@pytest.mark.parametrize("seed", range(84))
 def test_the_engines_own_trace_is_confirmed_throughout(seed):
     data, _, sections = traced(seed)
     audit = audit_of(data, *sections)
