@@ -12,6 +12,7 @@ from cvtp_exact.api import outputs
 from cvtp_exact.cli import console, paths
 from cvtp_exact.cli.exits import Exit, Failure, gravest
 from cvtp_exact.cli.jobs import Watch, run_all
+from cvtp_exact.cli.reading import read_problem
 from cvtp_exact.errors import InputError, located
 from cvtp_exact.model import Chain, Problem
 from cvtp_exact.report.pages import plans
@@ -67,8 +68,7 @@ class _Job:
         return pattern.replace(paths.NAME, self.names[source])
 
     def __call__(self, source: str, watch: Watch) -> Reply:
-        paths.refuse_folder(source)
-        problem = files.read_problem(source, self.table, note=watch.remark)
+        problem = read_problem(source, self.table, watch.remark)
         with located(file=files.source_name(source)):
             answer = self.engine(problem, watch)
         text, data = "", {}

@@ -7,8 +7,9 @@ import sys
 import click
 
 from cvtp_exact import files, proof, report
-from cvtp_exact.cli import console, flags
+from cvtp_exact.cli import console, flags, paths
 from cvtp_exact.cli.exits import Exit, Failure
+from cvtp_exact.cli.reading import read_problem
 from cvtp_exact.errors import InputError
 
 
@@ -26,8 +27,10 @@ def check(file: str, certificate: str, as_json: bool, table: files.TableOptions)
       cvtp solve problem.toml --certificate proof.cert
       cvtp check problem.toml proof.cert
     """
+    if paths.is_folder(file):
+        raise click.UsageError(f"A certificate is about one problem, and {file!r} is a folder.")
     try:
-        problem = files.read_problem(file, table, note=lambda text: console.note(f"note: {text}"))
+        problem = read_problem(file, table, lambda text: console.note(f"note: {text}"))
         proved = proof.check(problem, proof.read_certificate(certificate))
     except proof.Rejected as reason:
         if as_json:

@@ -12,6 +12,7 @@ from cvtp_exact import files
 from cvtp_exact.cli import console, flags, paths
 from cvtp_exact.cli.exits import Exit, Failure, gravest
 from cvtp_exact.cli.jobs import Watch, run_all
+from cvtp_exact.cli.reading import read_problem
 from cvtp_exact.errors import located, unexpected
 
 _MODELS, _PROBLEMS = ("lp", "mps"), ("toml", "json")
@@ -95,8 +96,7 @@ class _Job:
 
     def __call__(self, source: str, watch: Watch) -> str:
         """The path written or, with no target, the text itself."""
-        paths.refuse_folder(source)
-        problem = files.read_problem(source, self.table, note=watch.remark)
+        problem = read_problem(source, self.table, watch.remark)
         with located(file=files.source_name(source)):
             text = (files.model_text if self.form in _MODELS else files.problem_text)(
                 problem, self.form

@@ -41,8 +41,9 @@ class TableCommand(click.Command):
         return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
         for title, for_tables in (("Options", False), ("Reading a table", True)):
-            flags = (p for p in self.get_params(ctx) if isinstance(p, _TableFlag) == for_tables)
+            flags = (p for p in options if isinstance(p, _TableFlag) == for_tables)
             with formatter.section(title):
                 formatter.write_dl([line for p in flags if (line := p.get_help_record(ctx))])
 

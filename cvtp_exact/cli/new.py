@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
-
 import click
 
 from cvtp_exact import files
@@ -43,7 +41,6 @@ def new(words: tuple[str, ...], kind: str | None, force: bool, as_json: bool) ->
         console.say_json({"written": [path]})
     else:
         command = "verify" if kind == "case" else "solve"
-        console.say(
-            f"Wrote {path}. Put in your own numbers, then run: cvtp {command} {shlex.quote(path)}"
-        )
+        word = f'"{path}"' if " " in path else path  # every shell takes double quotes
+        console.say(f"Wrote {path}. Put in your own numbers, then run: cvtp {command} {word}")
     return Exit.DONE

@@ -50,7 +50,7 @@ def _is_problem(name: str) -> bool:
 
 def refuse_folder(source: str) -> None:
     if is_folder(source):
-        cause = f"expected a folder with files that end in {', '.join(SUFFIXES)}, found none"
+        cause = f"expected a problem ({', '.join(SUFFIXES)}), found a folder without one"
         raise InputError(cause, file=source)
 
 

@@ -40,7 +40,7 @@ def solve(time_limit: float | None, plan: str | None, canonical: bool, **shared:
       cvtp solve table.csv
       cvtp solve trucks.xlsx --capacities 15,25 --out plan.xlsx
       cvtp solve problem.toml --certificate proof.cert --time-limit 300
-      cvtp solve problems/ --certificate proofs/ --out 'plans/{name}.csv' --json
+      cvtp solve problems/ --certificate proofs/ --out "plans/{name}.csv" --json
     """
     engine = partial(_solve, time_limit, plan, canonical, shared["table"])
     return answer_each(engine, also_read=[plan], **shared)

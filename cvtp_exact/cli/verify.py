@@ -16,7 +16,8 @@ from cvtp_exact.api.inputs import single
 from cvtp_exact.cli import console, flags, paths
 from cvtp_exact.cli.exits import Exit, Failure, gravest
 from cvtp_exact.cli.jobs import Watch, run_all
-from cvtp_exact.errors import InputError
+from cvtp_exact.errors import InputError, located
+from cvtp_exact.exact import exact
 from cvtp_exact.model import Claim, Problem
 
 
@@ -59,7 +60,7 @@ def verify(
       cvtp verify
       cvtp verify das-2016 --out reports
       cvtp verify my-paper.toml --strict
-      cvtp verify table.csv --cost 930 --plan '0 5 30 0; 45 0 0 5; 0 15 0 25'
+      cvtp verify table.csv --cost 930 --plan "0 5 30 0; 45 0 0 5; 0 15 0 25" --optimal
     """
     if list_only:
         return _list_bundled(as_json)
@@ -121,6 +122,8 @@ class _Job:
     def _with_claim(self, problem: Problem, watch: Watch) -> Problem:
         """The flags replace the same parts of a claim in the file."""
         parts = dict(self.claim)
+        with located("--cost"):
+            exact(parts.get("cost", 0))
         if "plan" in parts:
             parts["plan"] = files.read_plan(parts["plan"], problem, self.table, note=watch.remark)
         return replace(problem, claim=replace(problem.claim or Claim(), **parts))

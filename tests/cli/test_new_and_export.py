@@ -21,6 +21,13 @@ def test_a_new_file_runs_with_the_command_that_is_suggested(cvtp, arguments, fil
     assert cvtp(command, file).code == 0
 
 
+def test_a_case_is_not_taken_for_a_problem(cvtp):
+    cvtp("new", "case")
+    done = cvtp("solve", "case.toml")
+    assert done.code == 2
+    assert "found a case" in done.err
+
+
 def test_new_overwrites_only_when_asked(cvtp):
     before = Path("textbook.toml").read_bytes()
     done = cvtp("new", "textbook.toml")

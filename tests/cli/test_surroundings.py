@@ -49,6 +49,8 @@ def test_version(cvtp):
         (["solve", "textbook.csv", "--time-limt", "3"], "--time-limit"),
         (["trace", "textbook.csv", "--start", "south"], "north-west"),
         (["solve", "absent.toml"], "absent.toml: cannot be read"),
+        (["solve", "das-2016"], "cvtp verify das-2016 --out"),
+        (["check", ".", "proof.cert"], "is a folder"),
         (["solve", "-"], "standard input"),
         (["solve", "textbook.csv", "--out", "plan.doc"], ".xlsx"),
         (["solve", "textbook.csv", "--out", "profit.toml/plan.csv"], "is not a folder"),

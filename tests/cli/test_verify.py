@@ -81,7 +81,7 @@ def test_one_bad_case_loses_no_other(cvtp):
         (["textbook.csv"], "--cost"),
         (["--cost", "5"], "name a file"),
         (["das-2016", "--cost", "5"], "found a case"),
-        (["textbook.csv", "--cost", "much"], "much"),
+        (["textbook.csv", "--cost", "much"], "--cost: expected a number"),
         (["textbook.csv", "--plan", "1 2; 3 4"], "--plan"),
         (["claim.toml", "--out", "textbook.csv"], "not a folder"),
     ],

@@ -1,0 +1,30 @@
+"""The problem that an argument names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from cvtp_exact import files
+from cvtp_exact.cli.paths import refuse_folder
+from cvtp_exact.errors import InputError, located
+from cvtp_exact.model import Chain, Problem, from_data
+
+
+def read_problem(
+    source: str, table: files.TableOptions, remark: Callable[[str], object]
+) -> Problem | Chain:
+    """Read a problem. A case is easily taken for one, so it gets an error of its own."""
+    refuse_folder(source)
+    found = None
+    with located(file=files.source_name(source)):
+        try:
+            found = files.read_input(source, table, note=remark)
+            return from_data(found) if isinstance(found, dict) else found
+        except InputError:
+            from cvtp_exact.audit import bundled_cases, is_case
+
+            if is_case(found) or (source in bundled_cases() and not os.path.exists(source)):
+                advice = f"`cvtp verify {source} --out DIR` writes its problems as files"
+                raise InputError(f"expected a problem, found a case; {advice}") from None
+            raise
