@@ -144,3 +144,11 @@ def test_a_users_claim_is_answered_in_full_on_the_terminal():
     assert "The claim does not stand." in text
     assert re.search(r"total cost +9 +wrong +The plan costs 5 \+ 5 = 10", text)
     assert "An optimal plan, which costs 2" in text
+
+
+def test_a_plan_that_is_rightly_priced_is_still_set_against_the_optimum():
+    problem = Problem(
+        [1, 1], [1, 1], [[1, 5], [5, 1]], claim={"cost": 10, "plan": [[0, 1], [1, 0]]}
+    )
+    text = report.render(report.audit_summary([audit_claim(problem, name="mine")]))
+    assert "which is 8 less" in " ".join(text.split())

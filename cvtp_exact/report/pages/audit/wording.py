@@ -63,7 +63,7 @@ def headline(audit: Audit) -> Paragraph:
     bad = False in stands or (audit.has_errors and not stands)
     parts: list[Text] = [Strong(_conclusions(stands))] if stands else []
     if is_claim(audit) and stands:
-        parts = [Strong(f"The claim {_verb(stands[0])}.")]
+        parts = [Strong(f"The claim {_verb(stands[0])}."), audit.conclusions[0].sentence]
     else:
         parts.append(_tally(audit))
     parts += ["A proof ran out of time."] * audit.timed_out
