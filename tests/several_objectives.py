@@ -67,3 +67,30 @@ def efficient(points):
         )
 
     return sorted(point for point in points if not beaten(point))
+
+
+def two_vehicles(small, large):
+    return {"vehicles": [{"capacity": 10, "cost": small}, {"capacity": 20, "cost": large}]}
+
+
+# Two efficient pairs and nothing between them, so that λ is 0.
+APART = Problem(
+    [14, 16, 12],
+    [10, 15, 17],
+    objectives=[
+        two_vehicles([[5, 4, 8], [2, 6, 7], [3, 10, 4]], [[7, 6, 10], [3, 8, 9], [4, 12, 6]]),
+        two_vehicles(
+            [[10, 11, 12], [8, 6, 5], [15, 14, 4]], [[12, 13, 14], [10, 9, 7], [18, 16, 6]]
+        ),
+    ],
+)
+
+# With t units on the diagonal's first cell, the values are (6 + 4t, 24 − 6t) for t from 0 to 3.
+SEESAW = Problem(
+    [3, 3],
+    [3, 3],
+    objectives=[
+        {"name": "Money", "unit_cost": [[3, 1], [1, 3]]},
+        {"name": "Smoke", "unit_cost": [[1, 4], [4, 1]]},
+    ],
+)

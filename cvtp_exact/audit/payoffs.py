@@ -7,16 +7,18 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from cvtp_exact.audit.layout import entry, grid, plain, plan_table
+from cvtp_exact.audit.optimality import judge_optimality, optimum_text, proved_optimum
 from cvtp_exact.audit.plans import PrintedPlan, judge_plan
-from cvtp_exact.audit.printed import Node, Number, Numbers, Printed, symbol
+from cvtp_exact.audit.printed import Node, Number, Numbers, symbol
 from cvtp_exact.audit.records import Conclusion, Entry, Finding, Table
-from cvtp_exact.audit.runs import Given, Loads, positive
-from cvtp_exact.audit.sheet import Derived, Example, Sheet
-from cvtp_exact.audit.wording import addition, best, capital, costs, trips_needed
+from cvtp_exact.audit.runs import Given, Loads, Run, positive
+from cvtp_exact.audit.sheet import Derived, Example, Sheet, stands
+from cvtp_exact.audit.totals import total_cost
+from cvtp_exact.audit.wording import addition, best, capital, trips_needed
 from cvtp_exact.errors import InputError
 from cvtp_exact.exact import Exact, ratio, show_decimal, tidy
-from cvtp_exact.model import Cell, Problem, cheapest_trips, make_plan, plan_cost
-from cvtp_exact.tableau import Value, empty_cell_loads, is_basis, make_table
+from cvtp_exact.model import Cell, Problem, cheapest_trips
+from cvtp_exact.tableau import Value, empty_cell_loads, is_basis, make_table, show_value
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class ObjectiveAlone:
     position: int
     plan: PrintedPlan
     unit_costs: Numbers
-    optimal: Printed | None
+    optimal: bool
 
     @classmethod
     def read(cls, node: Node, example: Example, examples: Mapping[str, Example]) -> ObjectiveAlone:
@@ -72,7 +74,7 @@ class ObjectiveAlone:
             names.index(node["objective"].choice(names)),
             PrintedPlan.read(node["x"], problem),
             _unit_costs(node["c"], problem),
-            Printed("optimal") if node["optimal"].flag() else None,
+            node["optimal"].flag(),
         )
 
     def judge(self, sheet: Sheet) -> None:
@@ -87,7 +89,7 @@ class ObjectiveAlone:
         heading = f"The plan and unit costs for {problem.title}"
         sheet.tables.append(grid(heading, problem.origins, problem.destinations, boxes))
         if self.optimal:
-            _judge_optimality(own, self.optimal, run.last)
+            _conclude_on_optimum(own, run, run.last)
 
     def _freeze(self, sheet: Sheet, loads: Loads) -> tuple[Alone, dict[Cell, Entry]]:
         problem, table = sheet.problem, make_table(sheet.problem)
@@ -144,35 +146,19 @@ def _unit_cost(problem: Problem, cell: Cell, load: Exact | None) -> Exact | None
     return tidy(problem.sign * (route.unit_cost + ratio(charges, load)))
 
 
-def _judge_optimality(sheet: Sheet, claim: Printed, given: Given) -> None:
-    problem, (m, n) = sheet.problem, sheet.problem.shape
-    quantities = [[given.loads.get((i, j), 0) for j in range(n)] for i in range(m)]
-    value = plan_cost(problem, make_plan(problem, quantities))
-    solution, evidence = sheet.proofs.optimum(sheet.example.name, problem)
-    outcome = f"{costs(problem)} {show_decimal(value)}" if given.feasible else "is not feasible"
-    printed = f"a plan that {outcome}"
-    if solution.status == "limit":
-        sentence, exact, holds = "the search for the optimum ran out of time", "", None
-        finding = sheet.undecided(claim, "optimality", "optimality", sentence)
-    else:
-        exact = "no plan" if solution.cost is None else show_decimal(solution.cost)
-        holds = given.feasible and value == solution.cost
-        truth = f"{best(problem)} is {exact}" if solution.plan else "no plan is feasible"
-        sentence = f"the plan {outcome}; {truth}"
-        verdict = "optimal" if holds else "not optimal"
-        finding = sheet.statement(
-            claim, verdict, holds, "optimality", "optimality", sentence, evidence=evidence
-        )
-    tables = (plan_table("The best plan", problem, solution.plan),) if solution.plan else ()
+def _conclude_on_optimum(sheet: Sheet, run: Run, given: Given) -> None:
+    problem, finding = sheet.problem, judge_optimality(sheet, run, given, claimed=True)
+    solution, evidence = proved_optimum(sheet, run)
+    printed = show_value(total_cost(run.table, given)) if given.feasible else "an infeasible plan"
     sheet.conclude(
         Conclusion(
             f"{problem.title}: {best(problem)}",
             printed,
-            exact,
-            holds,
-            f"{capital(sentence)}.",
+            optimum_text(solution),
+            stands([given.finding, finding]),
+            f"{capital(finding.sentence)}.",
             (given.finding.id, finding.id),
-            tables,
+            (plan_table("The best plan", problem, solution.plan),) if solution.plan else (),
             evidence=evidence,
             assumption=finding.assumption,
         )

@@ -45,6 +45,9 @@ def judge_compromise(
     finding = sheet.statement(
         claim, verdict, holds, "optimality", "optimality", sentence, evidence=evidence
     )
+    if holds:  # the plan stands, but the printed λ may be one that only frozen costs give
+        real = level_of(truth.scales, point.values)
+        exact, holds = f"λ = {show(real)}", level is None or level.rounds(real)
     sentences = [f"{capital(sentence)}.", *_context(truth)]
     sheet.conclude(
         Conclusion(

@@ -83,7 +83,7 @@ def tradeoff(
     solutions: list[Solution] = []
     with Clock(time_limit, progress).running() as clock:
         faster_than, plan = None, None
-        while not solutions or solutions[-1].status == "optimal":
+        while not solutions or (solutions[-1].status == "optimal" and clock.remaining > 0):
             solution = search.solve(
                 problem,
                 time_limit=None,

@@ -21,6 +21,7 @@ from cvtp_exact.report.blocks import (
     Recap,
     Table,
     Tableau,
+    nested,
 )
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.pages.compromise import (
@@ -34,9 +35,7 @@ from cvtp_exact.report.pages.compromise import (
 )
 from cvtp_exact.report.pages.plots import frontier_plot, membership_plot
 from cvtp_exact.report.pages.problem import data_aside, size
-from cvtp_exact.report.pages.solution import whole_sentence
-from cvtp_exact.report.pages.stages import nested
-from cvtp_exact.report.text import Quiet, Strong, Text, amount, counted, listed
+from cvtp_exact.report.text import Quiet, Strong, Text, amount, counted, listed, whole_sentence
 
 MOST_STEPS_SHOWN = 40
 
