@@ -145,12 +145,9 @@ class Tableau:
     def prices(self) -> tuple[tuple[Price, ...], ...]:
         """Every cell's price, by row: a basic cell's at its load, others' by the reading."""
         table, loads = self.table, self.loads
-        m, n = table.shape
-        if table.varies:
-            loads |= empty_cell_loads(loads, table.shape, self.reading)
-        return tuple(
-            tuple(table.price((i, j), loads.get((i, j), 0)) for j in range(n)) for i in range(m)
-        )
+        if not table.varies:
+            return table.plain_prices
+        return table.prices(loads | empty_cell_loads(loads, table.shape, self.reading))
 
     @property
     def u(self) -> tuple[Value, ...]:

@@ -103,6 +103,18 @@ class Table:
             known = self._prices[key] = self._price(cell, load)
         return known
 
+    def prices(self, loads: Mapping[Cell, Exact]) -> tuple[tuple[Price, ...], ...]:
+        """The price of every cell, by row, at these loads."""
+        m, n = self.shape
+        return tuple(
+            tuple(self.price((i, j), loads.get((i, j), 0)) for j in range(n)) for i in range(m)
+        )
+
+    @cached_property
+    def plain_prices(self) -> tuple[tuple[Price, ...], ...]:
+        """The prices that all tableaux share where none depends on a load."""
+        return self.prices({})
+
     def cost(self, loads: Mapping[Cell, Exact]) -> Value:
         """The total for these loads; it holds M while a closed route carries anything."""
         total: Value = 0
