@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import product
 
+from cvtp_exact.errors import InputError
 from cvtp_exact.exact import Exact, ratio
 from cvtp_exact.falsify.generate import seeded, split
 from cvtp_exact.falsify.hunt import validate_count
@@ -18,7 +19,7 @@ from cvtp_exact.falsify.statement import Progress, interruptible, optimum
 from cvtp_exact.model import Problem, plan_cost
 from cvtp_exact.tableau import READINGS, STARTS, make_table, run
 
-PROBLEMS = 100
+PROBLEMS = 50
 SIZES = range(3, 11)
 
 
@@ -113,6 +114,8 @@ def study(
 ) -> Study:
     """Run the study on `jobs` processes, by default one for each core. The result is the same."""
     sizes = tuple(dict.fromkeys(sizes))
+    if not sizes:
+        raise InputError("expected at least one size, found none", "sizes")
     jobs = (os.cpu_count() or 1) if jobs is None else jobs
     for name, count in (("problems", problems), ("jobs", jobs), *(("sizes", k) for k in sizes)):
         validate_count(count, name)

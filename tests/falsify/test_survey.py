@@ -43,7 +43,7 @@ def test_two_processes_give_the_same_study_and_report_progress(small):
     assert told == [(done, 6) for done in range(1, 7)]
 
 
-@pytest.mark.parametrize("keys", [{"problems": 0}, {"jobs": 0}, {"sizes": [0]}])
+@pytest.mark.parametrize("keys", [{"problems": 0}, {"jobs": 0}, {"sizes": [0]}, {"sizes": []}])
 def test_bad_arguments_are_named(keys):
-    with pytest.raises(InputError, match=f"{next(iter(keys))}: expected a whole number from 1"):
+    with pytest.raises(InputError, match=f"{next(iter(keys))}: expected "):
         study(**keys)

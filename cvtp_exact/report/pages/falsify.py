@@ -27,7 +27,9 @@ from cvtp_exact.report.text import Code, Link, Strong, Text, counted, joined
 if TYPE_CHECKING:
     from cvtp_exact.falsify import Counterexample, Falsification, Finding, Study
 
-_SEARCH = "A search can refute a statement, and never prove one. Every optimum here is checked."
+_SEARCH = "Each model counts apart. A search can refute a statement, and never prove one."
+_MOST_DRAWN = 4  # counterexamples whose tables the terminal shows
+_MORE: Text = [Code("--only NAME"), " shows a problem; ", Code("--out DIR"), " writes them all."]
 _READING = (
     "Statements are paraphrased from the papers as transcribed. Where a paper leaves a rule open, "
     "the methods follow the choices in the manual's page on methods."
@@ -37,13 +39,15 @@ _READING = (
 def document(found: Falsification, study: Study | None = None, files: bool = False) -> Document:
     """With `files`, each counterexample links to those that `folder_files` writes beside it."""
     refuted = found.counterexamples
+    brief = len(refuted) > _MOST_DRAWN
     tested = counted(len(found.findings), "statement")
     blocks: list[Block] = [
         Paragraph([Strong(f"Refuted: {len(refuted)} of {tested}."), " ", _SEARCH], "plain"),
         *([falsify_study.headline(study)] if study else []),
         *_verdicts(found),
         *([Heading("Counterexamples")] if refuted else []),
-        *(block for example in refuted for block in _counterexample(example, files)),
+        *(block for one in refuted for block in _counterexample(one, files, brief)),
+        *([Paragraph(_MORE, "note")] if brief and not files else []),
         *([Heading("How often the method fails"), *falsify_study.blocks(study)] if study else []),
         Aside(
             [Paragraph(_READING, "note")] if any(f.statement.places for f in found.findings) else []
@@ -83,14 +87,16 @@ def _verdicts(found: Falsification) -> Iterator[Block]:
         yield Aside([Items(items)], "Where the papers say so")
 
 
-def _counterexample(example: Counterexample, files: bool) -> Iterator[Block]:
+def _counterexample(example: Counterexample, files: bool, brief: bool) -> Iterator[Block]:
     statement, name = example.statement, example.statement.name
     yield Heading(name, 2, _anchor(name))
     yield Paragraph([statement.text, f" Refuted for {statement.model.description}."])
     yield Paragraph(example.explanation, "bad")
-    yield from problem.document(example.problem).blocks
-    if statement.note:
-        yield Paragraph(statement.note, "note")
+    data = problem.document(example.problem).blocks
+    yield from [Aside(data)] if brief else data
+    if statement.places:
+        note = f" {statement.note}" if statement.note else ""
+        yield Paragraph(["See ", joined(statement.places, "; "), ".", note], "note")
     if files:
         kinds = {"problem": "toml", "certificate": "cert", "steps": "html", "steps as text": "txt"}
         links = joined(Link(words, f"{name}.{ending}") for words, ending in kinds.items())

@@ -43,7 +43,9 @@ def headline(study: Study) -> Paragraph:
     above = f", stopped above it in {_share(total.above, total.runs)}{by}"
     cycled = f", and cycled in {_share(total.cycled, total.runs)}."
     rest = f" Still going at the limit on pivots: {total.unfinished}." if total.unfinished else ""
-    start = f"Of {counted(total.runs, 'run')} on random problems with two vehicles, the method "
+    sizes = " to ".join(map(_square, sorted({min(study.sizes), max(study.sizes)})))
+    problems = f"random {sizes} problems with two vehicles"
+    start = f"Of {counted(total.runs, 'run')} on {problems}, the published method "
     return Paragraph([start, reached, above, cycled, rest], "plain")
 
 
