@@ -66,6 +66,8 @@ def set_up(requirement):
         sys.exit(f"{ENVIRONMENT} has an old Python. Remove that folder and try again.")
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     step([*pip, "--editable", requirement], "pip gives the reason above.")
+    # pip leaves an editable project without bytecode, which Python may be told not to write later.
+    works(PYTHON, "-m", "compileall", str(ROOT / "cvtp_exact"))
     for old in ENVIRONMENT.glob("installed-*"):
         old.unlink()
     stamp.write_text(requirement)

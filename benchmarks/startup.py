@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -35,6 +36,9 @@ PROBLEMS = {
     },
 }
 
+# An installed package has its bytecode, so the unmeasured run must be allowed to write it.
+CACHING = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
 # Arguments and seconds. Each `check` replays the certificate of the `solve` before it.
 TARGETS = [
     ("--help", 0.4),
@@ -54,7 +58,7 @@ TARGETS = [
 def seconds(arguments: str, folder: str) -> float:
     command = [sys.executable, "-m", "cvtp_exact", *arguments.split()]
     start = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, env=CACHING, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"cvtp {arguments} ended with code {done.returncode}:\n{done.stderr}")
     return time.perf_counter() - start
