@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from cvtp_exact.model import Cell
@@ -181,3 +181,12 @@ def walk(blocks: Sequence[Block]) -> Iterator[Block]:
         elif isinstance(block, Stepper):
             for step in block.steps:
                 yield from walk(step.blocks)
+
+
+def nested(inner: Document, tag: str) -> Iterator[Block]:
+    """A document's blocks as a part of another: headings a level down, and charts named apart."""
+    for block in inner.blocks:
+        if isinstance(block, Heading):
+            yield replace(block, level=2 if block.level == 1 else 3)
+        else:
+            yield replace(block, name=f"{block.name}-{tag}") if isinstance(block, Plot) else block

@@ -113,3 +113,7 @@ def listed(items: Iterable[Text]) -> Text:
 def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 trip`, `3 trips`."""
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def whole_sentence(words: str) -> str:
+    return words if words.endswith(".") else f"{words}."

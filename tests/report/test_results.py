@@ -212,3 +212,10 @@ def test_a_trace_on_the_terminal_loads_no_heavy_library():
         "print(sorted({'jinja2', 'numpy', 'numba', 'sympy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+def test_a_run_cut_short_is_not_said_to_end_anywhere():
+    text = said(trace(PLAIN, max_pivots=0), optimum=solve(PLAIN))
+    assert "has not ended" in text
+    assert "The proved optimum is" in text
+    assert "method ends" not in text

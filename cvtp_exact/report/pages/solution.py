@@ -11,7 +11,7 @@ from cvtp_exact.report.blocks import Aside, Block, Document, Item, Items, Paragr
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.pages.plots import busiest_route_plot
 from cvtp_exact.report.pages.problem import data_aside, size
-from cvtp_exact.report.text import Strong, Symbol, Text, amount, joined
+from cvtp_exact.report.text import Strong, Symbol, Text, amount, joined, whole_sentence
 
 if TYPE_CHECKING:
     from cvtp_exact.search.solution import Answer, Prices, Solution
@@ -53,10 +53,6 @@ def details(solution: Solution, chart_name: str = "route") -> Iterator[Block]:
     if solution.potentials:
         yield from _potentials(problem, solution.potentials)
     yield Aside(busiest_route_plot(problem, plan, chart_name))
-
-
-def whole_sentence(words: str) -> str:
-    return words if words.endswith(".") else f"{words}."
 
 
 def plan_blocks(problem: Problem, plan: Plan) -> Iterator[Block]:

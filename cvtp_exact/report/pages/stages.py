@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from cvtp_exact import report
 from cvtp_exact.exact import show
 from cvtp_exact.model import Chain, Plan
 from cvtp_exact.objectives.stages import ChainTrace
-from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Recap, Table
-from cvtp_exact.report.charts import Plot
+from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Recap, Table, nested
 from cvtp_exact.report.pages import plans, solution, trace
 from cvtp_exact.report.pages.plots import flow_chart
 from cvtp_exact.report.pages.problem import data_aside, stage_name
@@ -82,15 +80,6 @@ def _traced(run: ChainTrace, optimum: ChainSolution | None) -> Iterator[Block]:
         yield Heading(stage_name(k, stage.problem))
         yield from nested(report.document(stage, optimum=best), str(k + 1))
     yield Recap(answer)
-
-
-def nested(inner: Document, tag: str) -> Iterator[Block]:
-    """A document's blocks as a part of another: headings a level down, and charts named apart."""
-    for block in inner.blocks:
-        if isinstance(block, Heading):
-            yield replace(block, level=2 if block.level == 1 else 3)
-        else:
-            yield replace(block, name=f"{block.name}-{tag}") if isinstance(block, Plot) else block
 
 
 def as_json(

@@ -78,6 +78,8 @@ def _standing(trace: Trace, optimum: Answer | None) -> Text:
         return ["Its last plan breaks a rule of the problem. ", proved_text(optimum)]
     if optimum is None and trace.table.varies:
         return ["With varying costs its test is no proof; ", Code("cvtp solve"), " gives one."]
+    if trace.outcome != "stopped":
+        return proved_text(optimum)
     return against_optimum(trace.problem, trace.cost, optimum)
 
 

@@ -8,13 +8,11 @@ from typing import Any, Protocol
 from cvtp_exact import report
 from cvtp_exact.exact import Exact, show
 from cvtp_exact.objectives.frontier import Pair, Tradeoff
-from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Recap, Table
+from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Recap, Table, nested
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.pages.plots import frontier_plot, pair_text
 from cvtp_exact.report.pages.problem import data_aside, size
-from cvtp_exact.report.pages.solution import whole_sentence
-from cvtp_exact.report.pages.stages import nested
-from cvtp_exact.report.text import Badge, Strong, Text, amount, counted
+from cvtp_exact.report.text import Badge, Strong, Text, amount, counted, whole_sentence
 from cvtp_exact.tableau import BigM
 
 

@@ -9,7 +9,6 @@ from cvtp_exact.audit.records import Audit, Entry, Finding, Verdict
 from cvtp_exact.report.blocks import Block, Item, Items, Paragraph, Table
 from cvtp_exact.report.pages.audit.wording import DOUBTFUL, assumptions, written
 from cvtp_exact.report.pages.plans import some
-from cvtp_exact.report.pages.solution import whole_sentence
 from cvtp_exact.report.text import (
     Badge,
     Judged,
@@ -20,6 +19,7 @@ from cvtp_exact.report.text import (
     Text,
     counted,
     listed,
+    whole_sentence,
 )
 
 _MAIN_SLIPS = 4

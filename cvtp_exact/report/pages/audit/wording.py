@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from cvtp_exact.audit.records import Audit, Conclusion, Verdict
 from cvtp_exact.report.blocks import Block, Paragraph, Table
-from cvtp_exact.report.pages.solution import whole_sentence
 from cvtp_exact.report.text import (
     Badge,
     Judged,
@@ -19,6 +18,7 @@ from cvtp_exact.report.text import (
     counted,
     joined,
     listed,
+    whole_sentence,
 )
 
 if TYPE_CHECKING:
