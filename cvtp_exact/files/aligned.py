@@ -7,33 +7,26 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cvtp_exact.files.limits import MAX_CELL_LENGTH, MAX_CELLS, at_most
+from cvtp_exact.files.limits import MAX_CELL_LENGTH
 from cvtp_exact.files.numerals import CURRENCY, is_figure
 from cvtp_exact.files.routes import is_route_header
 from cvtp_exact.files.sheets import Row
-from cvtp_exact.files.words import fact_word, is_corner, rim_word
+from cvtp_exact.files.words import end_word, fact_word, is_corner, rim_word
 
 _GLUE = "\N{NARROW NO-BREAK SPACE}"  # stands for a space that is inside a cell
 _GAP = re.compile(r"[ \t]{2,}|\t")
 _INSIDE = re.compile(r"(?<=[-\dMx][,;]) (?=[-\d.$€£Mx])|(?<=\d)\xa0(?=\d{3}\b)| (?=[₀-₉])")
+_NUMBERED = re.compile(r"(?<=[^\W\d]) (?=\d+\b)|(?<=[a-z]) (?=(?:[A-Z]|[IVX]+)\b)")
 _LONE_SIGN = re.compile(rf"(?<!\S){CURRENCY} | {CURRENCY}(?!\S)")
 
 
 def aligned_rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """Rows of figures are split first; the line above them is then split to fit, as a header."""
     text = _LONE_SIGN.sub("", _INSIDE.sub(_GLUE, text).replace("\xa0", " "))
-    at_most(MAX_CELLS, _count_words(text), "cells")
     lines = {n: line.strip() for n, line in enumerate(text.split("\n"), 1) if line.strip()}
     rows = _route_rows(lines) or _tableau_rows(lines)
     for number, cells in rows.items():
         yield number, [cell.replace(_GLUE, " ") for cell in cells]
-
-
-def _count_words(text: str) -> int:
-    if len(text) < 2 * MAX_CELLS:
-        return 0
-    marks = text.encode(errors="replace").translate(bytes(32 + (b > 32) for b in range(256)))
-    return marks.count(b" !")
 
 
 def _tokens(line: str) -> list[str]:
@@ -55,9 +48,10 @@ def _tableau_rows(lines: dict[int, str]) -> dict[int, list[str]]:
     else:
         _keep_numbers_in_names(data, wide)
     rows = {number: data.get(number) or _fact_or_prose(line) for number, line in lines.items()}
+    has_rim_row = any(rim_word(cells[0]) for cells in data.values())
     for above, below in pairwise(lines):
         if above not in data and below in data and not _is_rim_or_fact(data[below][0]):
-            named = not is_figure(data[below][0])
+            named = has_rim_row or not is_figure(data[below][0])
             rows[above] = _header(lines[above], len(data[below]) - named, named)
     return rows
 
@@ -121,19 +115,36 @@ def _keep_numbers_in_names(data: dict[int, list[str]], wide: dict[int, list[str]
 def _header(line: str, width: int, has_corner: bool) -> list[str]:
     """Split a line into `width` headings, after a corner if the rows have names."""
     tokens = _tokens(re.sub(r" (?=\([^()]*\))|(?<=\w) (?=[/\\] )|(?<= [/\\]) ", _GLUE, line))
-    if len(tokens) > 2 and rim_word(" ".join(tokens[-2:])) and not is_corner(tokens[-2]):
-        tokens[-2:] = [" ".join(tokens[-2:])]
-    numbered = _tokens(re.sub(r"(?<=[^\W\d]) (?=(?:\d+|[A-Z]|[IVX]+)\b)", _GLUE, " ".join(tokens)))
-    for cells in (_GAP.split(line), tokens, numbered):
+    heading = " ".join(tokens[-2:])  # "Total supply" is one heading
+    if len(tokens) > 2 and rim_word(heading) and len(tokens[-2]) > 1 and not is_corner(tokens[-2]):
+        tokens[-2:] = [heading]
+    has_own_corner = "/" in tokens[0] or end_word(tokens[0]) == "origin"
+    for cells in (_GAP.split(line), tokens, _with_numbers(tokens, has_own_corner)):
         if len(cells) == width:
             return ["", *cells] if has_corner else cells
-        if len(cells) == width + 1 and has_corner and (cells is not tokens or is_corner(cells[0])):
+        if (
+            len(cells) == width + 1
+            and has_corner
+            and (cells is not tokens or _can_be_corner(cells))
+        ):
             return cells
     if len(tokens) == width - 1 > 1 and not rim_word(tokens[-1]):
         return ["", *tokens] if has_corner else tokens
+    if has_corner and len(tokens) == width + 1 and is_corner(tokens[0]):
+        return tokens
     if len(tokens) > width and rim_word(tokens[-1]):  # the names cannot be told apart
         return [""] * (width - 1 + has_corner) + tokens[-1:]
     return tokens if rim_word(tokens[-1]) else [line]
+
+
+def _can_be_corner(tokens: list[str]) -> bool:
+    """Whether the first word heads the names below it, and is not half of "Store A"."""
+    return is_corner(tokens[0]) and end_word(tokens[0]) not in ("destination", "either")
+
+
+def _with_numbers(tokens: list[str], has_corner: bool) -> list[str]:
+    """Join each number or lone capital to the word before it: "City 1", "Store B"."""
+    return [*tokens[:has_corner], *_tokens(_NUMBERED.sub(_GLUE, " ".join(tokens[has_corner:])))]
 
 
 def is_single_file(text: str) -> bool:

@@ -92,6 +92,9 @@ def _fact(sheet: Sheet, r: int) -> tuple[str | None, list[Found]]:
     given = [Found(inline.strip(), sheet.place(r, first))] if inline.strip() else []
     given += [sheet.found(r, c) for c in filled(row)[1:]]
     is_header = any(rim_word(found.entry) for found in given)
+    if fact == "capacities":
+        while len(given) > 1 and not re.search(r"\d", shown(given[-1].entry)):
+            given.pop()  # a unit or a remark
     return (fact, given) if given and not is_header else (None, [])
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from cvtp_exact.errors import InputError
 from cvtp_exact.files.aligned import aligned_rows, is_single_file, reflowed_rows
-from cvtp_exact.files.limits import MAX_CELL_LENGTH, MAX_CELLS, MAX_ROWS, at_most
+from cvtp_exact.files.limits import MAX_CELL_LENGTH, at_most, validate_table_text
 from cvtp_exact.files.numerals import is_figure
 from cvtp_exact.files.routes import is_route_header
 from cvtp_exact.files.sheets import Row, Sheet
@@ -19,6 +19,7 @@ DELIMITERS = {"tab": "\t", "bar": "|", "latex": "&", "semicolon": ";", "comma": 
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 _RULE = re.compile(r"^(?=[^\n]*?(?:[-=_─━═]{3}|\|:?-))[-=_+:| \t─-╿]++$|^```\w*$", re.MULTILINE)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LATEX = re.compile(
     r"\\\\(?:\[\w+\])?|\\(?:hline|(?:top|mid|bottom)rule|centering)|\\cline\{[\d-]+\}"
     r"|^[ \t]*+\\(?:begin|end|label)\b.*",
@@ -38,12 +39,11 @@ class Cleaned(dict[str, str]):
 
 def split_text(text: str, delimiter: str | None) -> tuple[Sheet, str]:
     """The rows of a text, and the name of the delimiter, which is found if it is not given."""
-    at_most(MAX_ROWS, text.count("\n"), "lines")
+    validate_table_text(text)
     if declared := re.match(r'"?sep=([\t|;,])"?(?=\n)', text, re.IGNORECASE):
         delimiter = delimiter or next(k for k, sign in DELIMITERS.items() if sign == declared[1])
         text = text[declared.end() :]
-    at_most(MAX_CELLS, max(map(text.count, "\t|&;,")), "cells")
-    text = re.sub("[│┃║]", "|", _RULE.sub("", text))
+    text = re.sub("[│┃║]", "|", _RULE.sub("", _COLOUR.sub("", text)))
     if delimiter is None and is_single_file(text):
         return Sheet.of(reflowed_rows(text)), "space"
     delimiter = delimiter or _likeliest_delimiter(text)

@@ -10,7 +10,7 @@ from typing import Any
 
 from cvtp_exact.errors import InputError, describe, located, unexpected
 from cvtp_exact.exact import MAX_DIGITS, MAX_EXPONENT
-from cvtp_exact.files.limits import MAX_NESTING
+from cvtp_exact.files.limits import MAX_CELLS, MAX_NESTING, at_most
 
 _TOO_DEEP = f"expected lists and tables nested at most {MAX_NESTING} deep, found deeper ones"
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
@@ -41,6 +41,7 @@ def document_format(text: str, suffix: str) -> str | None:
 
 def parse_document(text: str, form: str) -> Any:
     """Parse "toml" or "json". Decimals come back as `Decimal`; null and NaN are refused."""
+    at_most(MAX_CELLS, text.count(","), "entries")
     try:
         document = _parse_toml(text) if form == "toml" else _parse_json(text)
     except RecursionError:

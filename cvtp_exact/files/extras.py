@@ -7,7 +7,7 @@ import re
 
 from cvtp_exact.errors import InputError, describe
 from cvtp_exact.files.blocks import split_facts
-from cvtp_exact.files.drafts import Directory, Draft
+from cvtp_exact.files.drafts import Directory, Draft, name_of
 from cvtp_exact.files.grids import Grid, find_grid
 from cvtp_exact.files.numerals import is_figure
 from cvtp_exact.files.sheets import Found, Layer, Sheet, filled, row_text, shown
@@ -43,6 +43,8 @@ def add_table(draft: Draft, table: Sheet, optional: bool, note: Note) -> None:
     elif role and (not rest or table.tab != table.name) and not (optional and role == "cost"):
         if role == "capacity":
             note(f"{table.place(0)}: took this table for upper bounds on the routes")
+        elif rest:
+            note(f"{table.place(0)}: took this table for {role.replace('_', ' ')}, by its caption")
         draft.add("upper" if role == "capacity" else role, None, layer())
     else:
         _pass_over(draft, table, optional, note)
@@ -81,7 +83,7 @@ def _validate_same_rims(draft: Draft, grid: Grid) -> None:
 
 def _pass_over(draft: Draft, table: Sheet, optional: bool, note: Note) -> None:
     """Leave out a table of remarks, but not one that seems meant for this problem."""
-    labels = {shown(row[filled(row)[0]]) for row in table.rows if is_figure(row[-1])}
+    labels = {name_of(Found(row[filled(row)[0]], "")) for row in table.rows if is_figure(row[-1])}
     close = difflib.get_close_matches(table.name[:60].capitalize(), _NAMES, n=1, cutoff=0.75)
     if not labels and words(table.name) in _REMARKS:
         return

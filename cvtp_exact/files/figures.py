@@ -13,6 +13,7 @@ from cvtp_exact.files import numerals
 from cvtp_exact.files.drafts import Draft
 from cvtp_exact.files.sheets import Entry, Found, Layer, shown
 from cvtp_exact.files.source import Note
+from cvtp_exact.model.fields import validate_size
 
 _ENOUGH_FAULTS = 50  # to tell which of two readings is the less wrong
 
@@ -47,14 +48,15 @@ class Reading:
 
     def _read_fleet(self, given: Sequence[Found] | None) -> None:
         names, sizes = self.draft.vehicles, self.draft.capacities
-        own_tables = len(sizes) == len(names) > 0
+        one_each = len(sizes) == len(names) > 1
         self.capacities = list(given or ()) or [
             Found(item, place)
             for entry, place in sizes
-            for item in ([entry] if own_tables else numerals.parts(entry, self.mark))
+            for item in ([entry] if one_each else numerals.parts(entry, self.mark))
         ]
         fleet: list[dict[str, Any]] = [{"name": name} for name in names]
         fleet += [{} for _ in self.capacities[len(names) :]]
+        validate_size((len(self.draft.origins), len(self.draft.destinations)), len(fleet))
         for vehicle, found in zip(fleet, self.capacities, strict=False):
             vehicle["capacity"] = self._one(found, numerals.number)
         self.keys["vehicles"] = fleet

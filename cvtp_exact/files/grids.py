@@ -252,6 +252,10 @@ def _route_columns(
 
 
 def _route_rows(sheet: Sheet, lines: list[int], label: int | None, note: Note) -> list[int]:
+    first = sheet.rows[lines[0]]
+    if label is not None and len(lines) > 1 and at(first, label) == "" and not _figures(first):
+        note(f"{sheet.place(lines[0])}: skipped {describe(row_text(first))}, under the header")
+        lines = lines[1:]
     if label is not None and len(lines) > 1 and is_total(at(sheet.rows[lines[-1]], label)):
         note(f"{sheet.place(lines[-1])}: skipped this row of totals")
         return lines[:-1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from cvtp_exact.errors import InputError, describe, unexpected
 from cvtp_exact.files.blocks import (
@@ -19,11 +20,12 @@ from cvtp_exact.files.blocks import (
 from cvtp_exact.files.drafts import Directory, Draft, name_of, names_of
 from cvtp_exact.files.extras import MAIN_ROLES, NUMBERED_VEHICLE, add_table, add_vehicle
 from cvtp_exact.files.grids import find_grid, has_rim_heading
-from cvtp_exact.files.limits import MAX_TABLES, at_most
+from cvtp_exact.files.limits import MAX_SIDE, MAX_TABLES, at_most
 from cvtp_exact.files.routes import RouteList, route_draft, route_header
 from cvtp_exact.files.sheets import Found, Sheet, shown
 from cvtp_exact.files.source import Note
 from cvtp_exact.files.words import role_word, words
+from cvtp_exact.model.fields import MAX_LINES
 
 
 def gather(
@@ -49,7 +51,7 @@ def gather(
 
 def _tables(sheets: Sequence[Sheet], chosen: str | None) -> list[Sheet]:
     """The problem's tables, the main one first."""
-    by_tab = {sheet.tab or "": list(blocks(sheet)) for sheet in sheets if sheet.rows}
+    by_tab = {sheet.tab or "": _blocks_within_limits(sheet) for sheet in sheets if sheet.rows}
     at_most(MAX_TABLES, sum(map(len, by_tab.values())), "tables")
     if not by_tab:
         raise InputError("expected a problem, found an empty file")
@@ -60,6 +62,15 @@ def _tables(sheets: Sequence[Sheet], chosen: str | None) -> list[Sheet]:
         main = firsts[Directory(list(by_tab), "sheets").position(Found(chosen, "--sheet"))]
         by_tab = {tab: t for tab, t in by_tab.items() if t[0] is main or not _is_whole(t[0])}
     return [main, *(table for tables in by_tab.values() for table in tables if table is not main)]
+
+
+def _blocks_within_limits(sheet: Sheet) -> list[Sheet]:
+    side = max(map(len, sheet.rows))
+    if side <= MAX_SIDE and route_header(sheet) is None:
+        side = max(side, len(sheet.rows))
+    if side > MAX_SIDE:
+        at_most(MAX_LINES, side, "origins or destinations", sheet.place(0))
+    return list(islice(blocks(sheet), MAX_TABLES + 1))
 
 
 def _is_whole(table: Sheet) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,7 @@ def load(source: Source, options: TableOptions, note: Note) -> Tables | Any:
 def load_text(text: str, suffix: str, options: TableOptions) -> Tables | Any:
     if not text or text.isspace():
         raise InputError("expected TOML, JSON or a table, found an empty file")
+    text = re.sub(r"\A```\w*$|^```\n?\Z", "", text, flags=re.MULTILINE) if text[0] == "`" else text
     if form := document_format(text, suffix):
         return parse_document(text, form)
     sheet, delimiter = split_text(text, options.delimiter)

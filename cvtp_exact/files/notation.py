@@ -43,6 +43,8 @@ def settled(
     if not sound:
         usual = "," if delimiter == "semicolon" else "."
         raise min(readings, key=lambda r: (len(r.faults), r.mark != usual)).faults[0]
+    if doubtful and decimal is None and delimiter != "semicolon" and sound[0].mark == ",":
+        note(f"{doubtful.place}: read {describe(doubtful.entry)} with a decimal comma")
     if doubtful is None or len(sound) == 1 or sound[0].keys == sound[1].keys:
         return sound[0]
     return _chosen(sound[0], sound[1], doubtful, delimiter, note)
@@ -87,7 +89,7 @@ def _validate_single_rates(
 ) -> None:
     """With no vehicle known, cells that all look like lists of rates must not pass for decimals."""
     layer = draft.layers.get(("cost", None))
-    if layer is None or any(reading.mark == "." for reading in sound):
+    if layer is None:
         return
     distinct = dict.fromkeys(chain.from_iterable(layer.rows))
     rates = [entry for entry in distinct if entry != "" and not numerals.is_closed(entry)]
@@ -103,10 +105,13 @@ def _validate_single_rates(
     elif decimal is None and all(_PAIR.fullmatch(str(rate)) for rate in rates):
         if any(re.search(r",\d\d?$", str(f.entry)) for f in chain(*draft.rims.values())):
             return
-        if delimiter != "semicolon":
+        if sound[0].mark == ".":
+            note(f"{place}: {first} is taken for one number; if it is two rates, use --capacities")
+        elif delimiter != "semicolon":
             cause = f"{first} could be two vehicles' rates or one decimal; for rates, "
             raise InputError(f"{cause}{_NEED_CAPACITIES}; for decimals use --decimal comma", place)
-        note(f"{place}: read {first} as one decimal; if it is two rates, use --capacities")
+        else:
+            note(f"{place}: read {first} as one decimal; if it is two rates, use --capacities")
 
 
 def _chosen(

@@ -65,7 +65,7 @@ def is_figure(entry: Entry) -> bool:
     if not isinstance(entry, str) or entry.isdigit() or is_closed(entry):
         return True
     text = UNIT.sub("", plain(entry)) if not re.match(r"[a-zA-Z]\d", entry) else entry
-    return bool(_FIGURES.fullmatch(text)) and any(map(str.isnumeric, text))
+    return bool(_FIGURES.fullmatch(text)) and ("," in text or any(map(str.isnumeric, text)))
 
 
 def number(entry: Entry, mark: str) -> Exact:

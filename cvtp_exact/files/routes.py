@@ -11,7 +11,15 @@ from cvtp_exact.files.limits import at_most
 from cvtp_exact.files.numerals import is_figure
 from cvtp_exact.files.sheets import Entry, Found, Layer, Row, Sheet, at, filled, row_text, shown
 from cvtp_exact.files.source import Note
-from cvtp_exact.files.words import end_word, fact_word, name_key, rim_word, role_word, words
+from cvtp_exact.files.words import (
+    end_word,
+    fact_word,
+    is_total,
+    name_key,
+    rim_word,
+    role_word,
+    words,
+)
 from cvtp_exact.model.fields import MAX_LINES, MAX_ROUTES
 
 _TOP = 30  # rows in which a header is looked for
@@ -50,6 +58,11 @@ def route_header(sheet: Sheet) -> int | None:
     return None
 
 
+def _is_footer(row: Row) -> bool:
+    texts = [entry for entry in row if entry != "" and not is_figure(entry)]
+    return len(texts) == 1 and (is_total(texts[0]) or (len(row) == 1 and " " in shown(row[0])))
+
+
 @dataclass(frozen=True)
 class RouteList:
     """The rows under a list's header. The header is row 0 of the sheet."""
@@ -66,7 +79,7 @@ class RouteList:
             if len(row) > len(heading):
                 cause = f"expected {len(heading)} cells, as in the header, found {len(row)}"
                 raise InputError(cause, sheet.place(r))
-            if len(row) == 1 and r == len(sheet.rows) - 1 and " " in shown(row[0]):
+            if r == len(sheet.rows) - 1 and _is_footer(row):
                 note(f"{sheet.place(r)}: skipped {describe(row_text(row))}, under the list")
             elif row != heading:  # an export may repeat its header on every page
                 kept.append(r)
@@ -116,6 +129,14 @@ class _Register:
             at_most(MAX_LINES, len(self.names), "different names", found.place)
         return self.positions[name_key(name)]
 
+    def remark_on_twins(self, note: Note) -> None:
+        """Names that differ only in punctuation are likely one, typed twice."""
+        first: dict[str, str] = {}
+        for name in self.names:
+            twin = first.setdefault("".join(filter(str.isalnum, name_key(name))), name)
+            if twin != name and not name[-1].isdigit():
+                note(f"took {describe(twin)} and {describe(name)} for two different places")
+
 
 def route_draft(listing: RouteList, listed: dict[str, list[Found]], note: Note) -> Draft:
     """Lay a list out as matrices. `listed` has any names that come with stocks or demands."""
@@ -141,6 +162,8 @@ def route_draft(listing: RouteList, listed: dict[str, list[Found]], note: Note) 
         raise InputError("expected routes under this header, found none", sheet.place(0))
     if absent := sum(line.count(0) for matrix in rows for line in matrix):
         note(f"{absent} of the {m * n * types} routes are not listed, so they are closed")
+    for register in (origins, destinations):
+        register.remark_on_twins(note)
     draft = Draft(origins.names, destinations.names, vehicles=vehicles.names)
     for c, (role, owner) in columns.items():
         _add_column(draft, listing, rows, c, role, owner, note)

@@ -79,6 +79,8 @@ def decode(content: bytes, encoding: str | None, note: Note) -> str:
         text = content.decode(known) if known else _utf8_or_windows(content, note)
     except LookupError:
         raise unexpected("an encoding such as utf-8 or cp1252", encoding, "--encoding") from None
+    except InputError:
+        raise
     except ValueError as error:
         place = f"byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
         cause = f"expected text in {known or 'UTF-8 or Windows-1252'}, found other bytes"
@@ -101,8 +103,19 @@ def _utf8_or_windows(content: bytes, note: Note) -> str:
     """Code pages agree on digits and delimiters, so the choice can garble only a name."""
     try:
         return content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _refuse_damaged_utf8(content, error.start)
         text = content.decode("cp1252")
     if "\0" not in text:
         note("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding")
     return text
+
+
+def _refuse_damaged_utf8(content: bytes, first_fault: int) -> None:
+    """Text in a code page has hardly any letters that happen to be valid UTF-8."""
+    readable = content.decode("utf-8", errors="ignore")
+    letters = len(readable) - len(readable.encode("ascii", errors="ignore"))
+    if letters > len(content) - len(readable.encode()):
+        line = content.count(b"\n", 0, first_fault) + 1
+        cause = "expected UTF-8, as elsewhere in the file, found a stray byte"
+        raise InputError(f"{cause}; retype it, or name another --encoding", f"line {line}")

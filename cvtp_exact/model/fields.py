@@ -21,6 +21,7 @@ CLOSED = ("-", "\N{MINUS SIGN}")
 UNLIMITED = ("unlimited", "inf")
 MAX_LINES = 100_000
 MAX_ROUTES = 10_000_000
+MAX_RATES = 50_000_000  # routes times vehicle types
 
 
 def listed(value: object, expected: str, length: int | None = None) -> Sequence[Any]:
@@ -126,10 +127,12 @@ def matrix(
     return each(lines, "row", lambda line: entries.row(listed(line, expected, shape[1])))
 
 
-def validate_size(shape: Shape) -> None:
+def validate_size(shape: Shape, vehicles: int = 1) -> None:
     if shape[0] * shape[1] > MAX_ROUTES:
         cause = f"expected at most {MAX_ROUTES:,} routes, found {shape[0]:,} by {shape[1]:,}"
         raise InputError(cause)
+    if (rates := shape[0] * shape[1] * vehicles) > MAX_RATES:
+        raise InputError(f"expected at most {MAX_RATES:,} rates, found {rates:,}")
 
 
 class _Entries:
@@ -194,6 +197,7 @@ def _rim(value: object) -> Rim:
 
 def vehicles(value: object, shape: Shape) -> tuple[Vehicle, ...]:
     entries = list(enumerate(listed(value, "a list of vehicles"), 1))
+    validate_size(shape, len(entries))
     found = each(entries, "entry", lambda entry: _vehicle(entry[1], f"V{entry[0]}", shape))
     distinct([vehicle.name for vehicle in found])
     return found

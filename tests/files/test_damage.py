@@ -109,6 +109,8 @@ PAST_A_LIMIT = {
     "exponent.toml": (RIMS + "unit_cost = 1e999999999", "exponent between"),
     "exponent.json": ('{"supply": [1e' + "9" * 30 + "]}", "exponent between"),
     "routes.toml": (f"supply = {[1] * 4000}\ndemand = {[1] * 4000}", "at most 10,000,000 routes"),
+    "entries.toml": ("a = [" + "1," * 11 * 10**6, "at most 10,400,000 entries"),
+    "wide.csv": ("1," * 150_000, "at most 100,000 origins or destinations"),
     "lines.csv": ("1\n" * (2**21 + 1), "at most 2,097,152 lines"),
     "cells.csv": ("1," * 11 * 10**6, "at most 10,400,000 cells"),
     "cell.csv": (",A,Supply\nB,1,1\nDemand," + "1" * 20_000, "line 3: .*10,000 characters"),

@@ -18,6 +18,7 @@ RIMS = {"supply": "7,5", "demand": "4,8"}
         FULL,
         FULL.replace(",", ";").replace(".", ","),
         FULL.replace(",", "  "),
+        FULL + "Total,,6.5,19,20",
         FULL.replace("A,Q,2,7", "a,Q,2,"),
         "Lanes, 2024\n\n" + FULL + "3 rows selected",
         FULL.replace("origin,destination,cost", "FROM_DEPOT,ToCity,Unit Cost ($)"),

@@ -66,6 +66,9 @@ SAME_TABLE = {
     "both totals": CLEAN.replace("25,", "25,75/75"),
     "a footnote": CLEAN + "\nSource: the 2024 survey\n",
     "a column of remarks": CLEAN.replace("Supply", "Supply,Notes").replace("40", "40,new"),
+    "a row of units": CLEAN.replace("North", ",EUR,EUR,EUR,tonnes\nNorth"),
+    "colour codes": CLEAN.replace("North", "\x1b[32mNorth\x1b[0m"),
+    "a code fence": f"```csv\n{CLEAN}```\n",
     "M": CLEAN.replace("-", "M"),
     "x": CLEAN.replace("-", "x"),
     "a long dash": CLEAN.replace("-", "—"),
@@ -111,6 +114,12 @@ def test_without_a_listener_a_note_is_a_warning():
 def test_another_code_page_is_named_by_an_option(read):
     content = CLEAN.replace("Süd", "Łódź").encode("cp1250")
     assert read(content, encoding="cp1250").origins[1] == "Łódź"
+
+
+def test_a_stray_byte_in_utf8_does_not_garble_every_name(read):
+    content = CLEAN.replace("Ash", "Åsé").encode().replace(b"North", b"No\xebl")
+    with pytest.raises(InputError, match="line 2: expected UTF-8"):
+        read(content)
 
 
 def test_standard_input_is_read_whatever_its_format(monkeypatch):
