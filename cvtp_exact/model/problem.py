@@ -11,6 +11,7 @@ from typing import Any
 from cvtp_exact.errors import InputError, located
 from cvtp_exact.exact import Exact, exact, show_decimal
 from cvtp_exact.model import fields as read
+from cvtp_exact.model.arrays import with_labels
 from cvtp_exact.model.parts import Carrier, Cell, Claim, GappedMatrix, Rim, Route, Step, Vehicle
 
 Limits = tuple[tuple[Exact, Exact], ...]
@@ -72,7 +73,7 @@ class Problem:
         claim: object = None,
         title: object = None,
     ) -> None:
-        given = dict(locals())
+        given = with_labels(dict(locals()))
         with located("supply"):
             stocks = read.rims(supply)
         with located("demand"):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cvtp_exact.search.sharing.hard import bound_and_regrets
+from cvtp_exact.search.sharing.heated import Heated
 from cvtp_exact.search.sharing.layout import (
     Floats,
     Ints,
@@ -19,11 +20,13 @@ from cvtp_exact.search.sharing.layout import (
     lay_out,
     select,
 )
-from cvtp_exact.search.sharing.soft import Soft, sweep, unweigh, weigh
 
 SWEEPS = 10  # at most, at each heat
 TOLERANCE = 0.3  # a sweep that gains less than this times the heat is the last
 PATIENCE = 0.15  # halve the heat while that gains this part of the way to the cutoff
+FROZEN_PATIENCE = 0.7  # the same, where that needs the slow sweep
+CLIMB = 4  # a bound that still gains this many times the heat in a sweep has far to go
+LEVELINGS = 6  # at most, at each heat
 REHEAT = 4  # cold shares move too slowly to follow a split
 
 
@@ -33,6 +36,7 @@ class Bounded:
 
     entries: Ints
     shares: Ints
+    totals: Ints
     bound: float
     heat: float
 
@@ -40,43 +44,71 @@ class Bounded:
 class Bounder:
     """Bounds nodes of one problem. `work` counts its effort without a clock, so runs repeat."""
 
-    def __init__(self, root: Node, rims: Rims, stop: Callable[[], bool]) -> None:
-        self.root, self.rims, self.stop = root, rims, stop
-        self.jump = typical_jump(root, rims)
+    def __init__(self, root: Node, rims: Rims, rates: Floats, stop: Callable[[], bool]) -> None:
+        self.root, self.rims, self.rates, self.stop = root, rims, rates, stop
+        self.jump, self.stepped = (
+            typical_jump(root, rims),
+            np.flatnonzero(rims.charge[:, -1]).tolist(),
+        )
+        self.has_ranges = bool((root.totals[:, 0] < root.totals[:, 1]).any())
         self.coldest = min(self.jump / 1200, 0.05)
         # No sum of shares may reach 2⁵³. Within that, rounding loses little at the coldest heat.
-        self.largest = 2.0**51 / (len(rims.low) + len(np.unique(root.cell)))
+        self.largest = 2.0**51 / (len(root.totals) + len(np.unique(root.cell)))
         dearest = max(abs(root.cost).max(initial=1), rims.charge.max())
         finest = min(32 / self.coldest, self.largest / dearest / 4)
         self.scale = 2.0 ** max(0, math.floor(math.log2(finest)))
-        self.slopes, self.work = np.zeros(len(rims.low)), 0
+        self.slopes, self.work = np.zeros(len(root.totals)), 0
 
     def tighten(self, node: Node, heat: float, cutoff: int, patience: float = PATIENCE) -> Bounded:
         """Improve the node's shares, starting at this heat, until it closes or gains are slow."""
         layout = lay_out(node, self.rims)
-        best, shares, best_heat = -math.inf, np.zeros(len(node.cell)), heat
-        while layout.size:
-            soft = self.soften(node, layout, heat)
-            self.sweep(layout, soft, SWEEPS, TOLERANCE, cutoff)
-            self.harden(node, layout, soft)
-            bound, _, rounded = bound_and_regrets(node, self.rims, layout, self.scale)
-            if (gain := bound / self.scale - best) > 0:
-                best, shares, best_heat = bound / self.scale, rounded, heat
-            slack = min(cutoff - best, self.jump / 4)
+        if not layout.size:
+            return _keep(node, np.zeros(len(node.cell)), math.inf, heat)
+        heated, best = self._warm_enough(node, layout, heat, cutoff), None
+        while True:
+            node, heat = self.cooled(heated), heated.state.heat
+            bound, _, shares = bound_and_regrets(node, self.rims, layout, self.scale)
+            gain = bound / self.scale - (best.bound if best else -math.inf)
+            if best is None or gain > 0:
+                best = _keep(node, shares, bound / self.scale, heat)
+            slack = min(cutoff - best.bound, self.jump / 4)
             if slack < 0 or gain <= patience * slack or heat <= self.coldest or self.stop():
+                return best
+            heated = self.heat(node, layout, heat / 2)
+            if heated.is_frozen and gain <= FROZEN_PATIENCE * slack:
+                return best
+            heated, _ = self._settle(heated, cutoff)
+
+    def _warm_enough(self, node: Node, layout: Layout, heat: float, cutoff: int) -> Heated:
+        """Sweep, and raise the heat while the bound keeps climbing: shares move in steps of it."""
+        while True:
+            heated, bound = self._settle(self.heat(node, layout, heat), cutoff)
+            if cutoff - bound < SWEEPS * CLIMB * heat or self.stop():
+                return heated
+            if self.sweep(heated, 1) - bound < CLIMB * heat:
+                return heated
+            node, heat = self.cooled(heated), heat * REHEAT
+
+    def _settle(self, heated: Heated, cutoff: int) -> tuple[Heated, float]:
+        """Sweep at one heat, and level the two sides for as long as that gains."""
+        bound, heat = self.sweep(heated, SWEEPS, TOLERANCE, cutoff), heated.state.heat
+        for _ in range(LEVELINGS if self.has_ranges else 0):
+            price, gain = heated.level(cutoff - bound)
+            if bound > cutoff or gain < TOLERANCE * heat or self.stop():
                 break
-            heat = max(heat / 2, self.coldest)
-        kind = np.int32 if abs(shares).max(initial=0) < 2**31 else np.int64
-        bound = best if layout.size else math.inf
-        return Bounded(node.entry.astype(np.int32), shares.astype(kind), bound, best_heat)
+            node = self.cooled(heated)
+            node = node._replace(share=node.share + price * node.quantity)
+            heated = self.heat(node, heated.layout, heat)
+            bound = self.sweep(heated, SWEEPS, TOLERANCE, cutoff)
+        return heated, bound
 
     def reheat(self, bounded: Bounded) -> float:
-        return min(bounded.heat * REHEAT, self.jump / 40)
+        return min(bounded.heat * REHEAT, max(bounded.heat, self.jump / 40))
 
     def restore(self, bounded: Bounded) -> Node:
         root, entries = self.root, bounded.entries.astype(np.int64)
-        shares = bounded.shares / self.scale
-        return Node(entries, root.cell[entries], root.quantity[entries], root.cost[entries], shares)
+        columns = root.cell[entries], root.quantity[entries], root.cost[entries]
+        return Node(entries, *columns, bounded.shares / self.scale, bounded.totals)
 
     def regrets(self, node: Node) -> Floats:
         layout = lay_out(node, self.rims)
@@ -92,21 +124,24 @@ class Bounder:
         closed = bound > cutoff * self.scale or empties_a_cell(node, keep)
         return None if closed else select(node, keep)
 
-    def soften(self, node: Node, layout: Layout, heat: float) -> Soft:
+    def heat(self, node: Node, layout: Layout, heat: float) -> Heated:
         self.work += 3 * _pass_work(layout)
-        return weigh(node, self.rims, layout, self.slopes, heat)
+        return Heated.at(heat, node, self.rims, layout, self.slopes)
 
-    def sweep(
-        self, layout: Layout, soft: Soft, most: int, tolerance: float = 0, goal: float = math.inf
-    ) -> float:
-        bound, done = sweep(layout, soft, most, float(tolerance), float(goal))
-        self.work += done * _pass_work(layout)
+    def sweep(self, heated: Heated, most: int, tolerance: float = 0, goal: float = 1e300) -> float:
+        bound, effort = heated.sweep(most, tolerance, goal)
+        self.work += effort * _pass_work(heated.layout)
         return bound
 
-    def harden(self, node: Node, layout: Layout, soft: Soft) -> None:
-        unweigh(node, self.rims, layout, self.slopes, soft)
+    def cooled(self, heated: Heated) -> Node:
+        """The node with its improved shares."""
         limit = self.largest / self.scale / 4
-        np.minimum(np.maximum(node.share, -limit, out=node.share), limit, out=node.share)
+        return heated.node._replace(share=np.minimum(np.maximum(heated.shares(), -limit), limit))
+
+
+def _keep(node: Node, shares: Floats, bound: float, heat: float) -> Bounded:
+    kind = np.int32 if abs(shares).max(initial=0) < 2**31 else np.int64
+    return Bounded(node.entry.astype(np.int32), shares.astype(kind), node.totals, bound, heat)
 
 
 def _pass_work(layout: Layout) -> int:

@@ -1,101 +1,131 @@
-"""Choose where to split a node."""
+"""Choose where to split a node: on a cell's quantity, or on an origin's total at a step charge."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from cvtp_exact.proof import Split
 from cvtp_exact.search.compiled import kernel
 from cvtp_exact.search.sharing.bounding import Bounder
-from cvtp_exact.search.sharing.layout import BEGIN, END, Floats, Ints, Layout, Node, select
-from cvtp_exact.search.sharing.soft import FLOOR, Soft
+from cvtp_exact.search.sharing.heated import Heated
+from cvtp_exact.search.sharing.layout import (
+    BEGIN,
+    END,
+    Floats,
+    Ints,
+    Layout,
+    Node,
+    empties_a_cell,
+    select,
+)
 
 CANDIDATES = 8  # splits tried for the proof
 WARM_UP, TRIAL = 4, 6  # sweeps before the candidates are picked, and on each half of each
 LIKELY = 0.8  # a dive looks for a jump in cost that is paid with about these odds
+SMOOTH = 0.01  # a split at no jump counts like one at this part of a typical jump
+
+_NONE = slice(0, 0)
 
 
 @dataclass(frozen=True)
-class Branch:
-    """The halves of a node in which `cell` holds at most `at`, and more."""
-
-    cell: int
-    at: int
-    low: Node
-    high: Node
+class _Candidate:
+    score: float
+    split: Split
+    below: float  # the odds of the low half
+    losses: tuple[tuple[slice, slice], tuple[slice, slice]]  # what `without` takes, for each half
 
 
-def strongest_split(bounder: Bounder, node: Node, layout: Layout, heat: float) -> Branch:
+def half(node: Node, split: Split, high: bool, origins: int) -> Node | None:
+    """One half of a node, or None if it is empty. A cell with no entry holds 0."""
+    origin, totals = split.origin or 0, node.totals
+    if split.destination is None:
+        totals = totals.copy()
+        totals[origin, int(not high)] = split.at + high
+        return node._replace(totals=totals)
+    inside = node.cell == origin * (len(totals) - origins) + split.destination
+    keep = ~inside | ((node.quantity > split.at) == high)
+    return None if empties_a_cell(node, keep) or (high and not inside.any()) else select(node, keep)
+
+
+def strongest_split(
+    bounder: Bounder, node: Node, layout: Layout, heat: float
+) -> tuple[Split, list[Node]]:
     """Try the most doubtful splits, and take the one that raises both halves' bounds the most.
 
     The checker is slow beside a sweep, so a smaller tree repays this work.
     """
-    soft = bounder.soften(node, layout, heat)
-    base = bounder.sweep(layout, soft, WARM_UP)
-    score, place = _doubts(node, layout, soft.odds, bounder.jump, 0.5)
+    heated = bounder.heat(node, layout, heat)
+    base, tried = min(bounder.sweep(heated, WARM_UP), 1e100), []
+    for candidate in _candidates(heated, bounder, 0.5, CANDIDATES):
+        halves = [heated.without(*loss) for loss in candidate.losses]
+        low, high = (max(bounder.sweep(h, TRIAL) - base, heat / 1000) for h in halves)
+        tried.append((low * high, candidate.split, halves))
+        if bounder.stop():
+            break
+    _, split, halves = max(tried, key=lambda trial: trial[0])
+    return split, _nodes(bounder, split, halves)
 
-    def trial(c: int) -> tuple[float, int, list[Soft]]:
-        halves = [_without(soft, part) for part in _losses(layout, c, place[c])]
-        low, high = (max(bounder.sweep(layout, h, TRIAL) - base, heat / 1000) for h in halves)
-        return low * high, c, halves
 
-    candidates = (
-        c for k, c in enumerate(np.argsort(-score)[:CANDIDATES]) if not (k and bounder.stop())
+def likely_halves(bounder: Bounder, heated: Heated) -> tuple[list[Node], bool]:
+    """A split for a dive, the likelier half first, and whether all jumps in cost seem decided."""
+    [candidate] = _candidates(heated, bounder, LIKELY, 1)
+    halves = _nodes(bounder, candidate.split, [heated, heated])
+    return halves[:: 1 if candidate.below > 0.5 else -1], candidate.score <= SMOOTH
+
+
+def _nodes(bounder: Bounder, split: Split, halves: list[Heated]) -> list[Node]:
+    nodes = (
+        half(bounder.cooled(heated), split, high, bounder.rims.origins)
+        for high, heated in zip((False, True), halves)
     )
-    _, c, halves = max(map(trial, candidates), key=lambda tried: tried[0])
-    return _branch(bounder, node, layout, c, place[c], halves)
+    return [node for node in nodes if node]  # a candidate leaves neither half empty
 
 
-def likely_halves(bounder: Bounder, node: Node, layout: Layout, heat: float) -> tuple[Node, Node]:
-    """A split for a dive, with the half that more probably holds a cheap plan first."""
-    soft = bounder.soften(node, layout, heat)
-    bounder.sweep(layout, soft, WARM_UP)
-    score, place = _doubts(node, layout, soft.odds, bounder.jump, LIKELY)
-    c = int(score.argmax())
-    split = _branch(bounder, node, layout, c, place[c], [soft, soft])
-    above = soft.odds[_losses(layout, c, place[c])[0]].sum()
-    return (split.high, split.low) if above >= 0.5 else (split.low, split.high)
+def _candidates(heated: Heated, bounder: Bounder, aim: float, most: int) -> list[_Candidate]:
+    node, layout, n = heated.node, heated.layout, len(heated.node.totals) - heated.rims.origins
+    score, place, below = _doubts(node, layout, heated.state.odds, bounder.rates, bounder.jump, aim)
+    found = [x for i in bounder.stepped for x in _at_steps(heated, i, bounder.jump, aim)]
+    for c in np.argsort(-score)[:most].tolist():
+        e, (begin, end) = int(place[c]), layout.cells[c, [BEGIN, END]]
+        split = Split(*divmod(int(node.cell[e]), n), int(node.quantity[e]))
+        losses = (slice(e + 1, end), _NONE), (slice(begin, e + 1), _NONE)
+        found.append(_Candidate(score[c], split, below[c], losses))
+    found.sort(key=lambda candidate: -candidate.score)
+    return [x for x in found[:most] if not x.score < found[0].score / 10]
+
+
+def _at_steps(heated: Heated, origin: int, jump: float, aim: float) -> Iterator[_Candidate]:
+    least, totals = heated.least_total(origin), heated.totals(origin)
+    rises = np.diff(heated.rims.charge[origin, least : least + totals.stop - totals.start])
+    for k in np.flatnonzero(rises).tolist():
+        below, edge = heated.odds_of_totals(origin)[: k + 1].sum(), totals.start + k + 1
+        losses = (_NONE, slice(edge, totals.stop)), (_NONE, slice(totals.start, edge))
+        score = _doubt(below, rises[k] / jump, aim)
+        yield _Candidate(score, Split(origin, None, least + k), below, losses)
+
+
+@kernel
+def _doubt(below: float, rise: float, aim: float) -> float:
+    """A split scores by the rise in cost across it, and by how near the odds above are to `aim`."""
+    return (max(0.0, min(below / (1 - aim), (1 - below) / aim)) + 1e-9) * (rise + SMOOTH)
 
 
 @kernel
 def _doubts(
-    node: Node, layout: Layout, odds: Floats, jump: float, aim: float
-) -> tuple[Floats, Ints]:
-    """For each open cell, the best score of a split and the entry just below it.
-
-    A split scores by the rise in cost across it, and by how near the odds above it are to `aim`.
-    """
-    score, place = np.full(len(layout.cells), -1.0), np.zeros(len(layout.cells), np.int64)
-    for c in range(len(score)):
-        below = 0.0
-        for e in range(layout.cells[c, BEGIN], layout.cells[c, END] - 1):
-            below += odds[e]
-            rise = abs(node.cost[e + 1] - node.cost[e]) / jump
-            doubt = (min(below / (1 - aim), (1 - below) / aim) + 1e-9) * (rise + 0.05)
-            if doubt > score[c]:
-                score[c], place[c] = doubt, e
-    return score, place
-
-
-def _losses(layout: Layout, c: int, e: int) -> tuple[slice, slice]:
-    """The entries that the low half and the high half each lose."""
-    return slice(e + 1, layout.cells[c, END]), slice(layout.cells[c, BEGIN], e + 1)
-
-
-def _without(soft: Soft, part: slice) -> Soft:
-    row, column = soft.row.copy(), soft.column.copy()
-    row[part] = column[part] = FLOOR
-    return soft._replace(row=row, column=column, taken=soft.taken.copy())
-
-
-def _branch(
-    bounder: Bounder, node: Node, layout: Layout, c: int, e: int, softs: list[Soft]
-) -> Branch:
-    halves = []
-    for soft, part in zip(softs, _losses(layout, c, e)):
-        bounder.harden(node, layout, soft)
-        keep = np.ones(len(node.cell), np.bool_)
-        keep[part] = False
-        halves.append(select(node, keep))
-    return Branch(int(node.cell[e]), int(node.quantity[e]), *halves)
+    node: Node, layout: Layout, odds: Floats, rates: Floats, jump: float, aim: float
+) -> tuple[Floats, Ints, Floats]:
+    """For each open cell's best split: its score, the entry just below it, and the odds below."""
+    count = len(layout.cells)
+    score, place, below = np.full(count, -1.0), np.zeros(count, np.int64), np.zeros(count)
+    for c in range(count):
+        total, rate, entries = 0.0, rates[node.cell[layout.cells[c, BEGIN]]], layout.cells[c]
+        for e in range(entries[BEGIN], entries[END] - 1):
+            total += odds[e]
+            rise = node.cost[e + 1] - node.cost[e] - rate * (layout.extra[e + 1] - layout.extra[e])
+            doubt = _doubt(total, rise / jump, aim)
+            if not doubt <= score[c]:
+                score[c], place[c], below[c] = doubt, e, total
+    return score, place, below

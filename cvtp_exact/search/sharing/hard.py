@@ -48,26 +48,21 @@ def bound_and_regrets(
         for t in range(stops[last, LOW], stops[last, HIGH] + 1):
             after[stops[last, ORIGIN] + t] = rims.charge[line, lines[line, BASE] + t] * scale
         for s in range(last - 1, first - 1, -1):
-            _extend(after, layout, share, stops[s, CELL], s + 1, s)
+            extend(after, layout, share, stops[s, CELL], s + 1, s)
         least = after[stops[first, ORIGIN]]
         bound += least
         before[stops[first, ORIGIN]] = 0.0
         for s in range(first, last):
             c = stops[s, CELL]
             for e in range(cells[c, BEGIN], cells[c, END]):
-                rest = spread(np.inf)
-                for t in range(stops[s, LOW], stops[s, HIGH] + 1, LANES):
-                    ahead = load(after, stops[s + 1, ORIGIN] + t + extra[e])
-                    rest = min_with_sum(rest, load(before, stops[s, ORIGIN] + t), ahead)
-                regret[e] += min_of(rest) + share[e] - least
-            _extend(before, layout, share, c, s, s + 1)
+                ahead = stops[s + 1, ORIGIN] + extra[e]
+                regret[e] += least_rest(before, after, layout, s, ahead) + share[e] - least
+            extend(before, layout, share, c, s, s + 1)
     return bound, regret, shares[0]
 
 
 @inlined
-def _extend(
-    tables: Floats, layout: Layout, share: Floats, c: int, source: int, target: int
-) -> None:
+def extend(tables: Floats, layout: Layout, share: Floats, c: int, source: int, target: int) -> None:
     """Fill the table at stop `target` from its neighbour `source` and the cell between them."""
     stops, direction = layout.stops, source - target
     for t in range(stops[target, LOW], stops[target, HIGH] + 1, LANES):
@@ -76,3 +71,12 @@ def _extend(
             known = load(tables, stops[source, ORIGIN] + t + direction * layout.extra[e])
             best = min_with_sum(best, spread(share[e]), known)
         store(tables, stops[target, ORIGIN] + t, best)
+
+
+@inlined
+def least_rest(before: Floats, after: Floats, layout: Layout, stop: int, ahead: int) -> float:
+    """The least sum of the table before `stop` and the table that starts at `ahead`."""
+    rest, origin = spread(np.inf), layout.stops[stop, ORIGIN]
+    for t in range(layout.stops[stop, LOW], layout.stops[stop, HIGH] + 1, LANES):
+        rest = min_with_sum(rest, load(before, origin + t), load(after, ahead + t))
+    return float(min_of(rest))

@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from cvtp_exact.search.sharing.bounding import Bounded, Bounder
-from cvtp_exact.search.sharing.branching import likely_halves
+from cvtp_exact.search.sharing.branching import WARM_UP, likely_halves
 from cvtp_exact.search.sharing.layout import Flags, Floats, Ints, Node, lay_out, select
+from cvtp_exact.search.sharing.rounding import offer_rounded
 from cvtp_exact.search.state import Search
 
 FIRST_ROOM = 1 / 16  # of a typical jump: how far above the bound a plan is first looked for
@@ -41,6 +42,10 @@ class Hunter:
             if self.search.cutoff <= target:
                 return
             room *= 2.5
+        layout = lay_out(self._pool, self.bounder.rims)
+        heated = self.bounder.heat(self._pool, layout, self.bounder.reheat(self.root))
+        self.bounder.sweep(heated, WARM_UP)
+        offer_rounded(self.search, heated)
 
     def hunt(self, promising: Bounded) -> None:
         """One more attempt, by the way that has had less than its part of the work."""
@@ -61,9 +66,9 @@ class Hunter:
 
     def _dive(self, start: Node, heat: float, target: int, budget: int) -> bool:
         """Search depth first for plans within the target. Say whether the search was complete."""
-        search, bounder, stack = self.search, self.bounder, [(start, heat, -math.inf)]
+        search, bounder, stack = self.search, self.bounder, [(start, heat, -math.inf, False)]
         while stack and budget > 0 and not bounder.stop():
-            (node, heat, floor), cutoff = stack.pop(), min(target, search.cutoff)
+            (node, heat, floor, rounded), cutoff = stack.pop(), min(target, search.cutoff)
             if floor > cutoff:
                 continue
             bounded, budget = bounder.tighten(node, heat, cutoff), budget - 1
@@ -71,9 +76,12 @@ class Hunter:
             if not left or not (layout := lay_out(left, bounder.rims)).size:
                 continue
             if len(layout.cells):
-                heat = bounder.reheat(bounded)
-                halves = likely_halves(bounder, left, layout, heat)
-                stack += [(half, heat, bounded.bound) for half in reversed(halves)]
+                heated = bounder.heat(left, layout, heat := bounder.reheat(bounded))
+                bounder.sweep(heated, WARM_UP)
+                halves, decided = likely_halves(bounder, heated)
+                if decided and not rounded:
+                    offer_rounded(search, heated)
+                stack += [(half, heat, bounded.bound, decided) for half in reversed(halves)]
             else:
                 offer(search, left)
         return not stack

@@ -25,12 +25,8 @@ FIRST, LAST, BASE = range(3)  # of Layout.lines
 
 
 class Rims(NamedTuple):
-    """The totals that each line allows, and `charge[line, total]`, what it pays in steps."""
-
     origins: int
-    low: Ints
-    high: Ints
-    charge: Floats
+    charge: Floats  # [line, total]: what the line pays in steps
 
 
 class Node(NamedTuple):
@@ -41,6 +37,7 @@ class Node(NamedTuple):
     quantity: Ints
     cost: Floats  # whole numbers
     share: Floats  # the row's; the column pays the rest
+    totals: Ints  # for each line, the least and the most that it may ship
 
 
 class Layout(NamedTuple):
@@ -55,7 +52,7 @@ class Layout(NamedTuple):
 
 @kernel
 def lay_out(node: Node, rims: Rims) -> Layout:
-    m, count = rims.origins, len(rims.low)
+    m, count = rims.origins, len(node.totals)
     n, extra, settled = count - m, np.empty_like(node.cell), 0.0
     cells, lines = np.empty((len(extra) // 2, 4), np.int64), np.zeros((count, 3), np.int64)
     to_come, opened, begin = np.zeros(count, np.int64), 0, 0
@@ -87,7 +84,8 @@ def lay_out(node: Node, rims: Rims) -> Layout:
             lines[line, LAST] += 1
     size, work, feasible = 0, 0, True
     for line in range(count):
-        low, high = rims.low[line] - lines[line, BASE], rims.high[line] - lines[line, BASE]
+        low = node.totals[line, 0] - lines[line, BASE]
+        high = node.totals[line, 1] - lines[line, BASE]
         feasible &= high >= 0 and low <= to_come[line]
         shipped = behind = 0
         for s in range(lines[line, FIRST], lines[line, LAST] + 1):
@@ -118,7 +116,7 @@ def select(node: Node, keep: Flags) -> Node:
         e = chosen[count - 1 - k]
         whole[0, k], whole[1, k], whole[2, k] = node.entry[e], node.cell[e], node.quantity[e]
         real[0, k], real[1, k] = node.cost[e], node.share[e]
-    return Node(whole[0], whole[1], whole[2], real[0], real[1])
+    return Node(whole[0], whole[1], whole[2], real[0], real[1], node.totals)
 
 
 @kernel

@@ -73,16 +73,8 @@ def weigh(node: Node, rims: Rims, layout: Layout, slopes: Floats, heat: float) -
         for t in range(low, high + 1):
             after[origin + t] *= LIFT
         before[stops[lines[line, FIRST], ORIGIN]] = LIFT
-    return Soft(
-        row,
-        column,
-        np.ones(len(extra)),
-        np.empty(len(extra)),
-        before,
-        after,
-        heat,
-        np.full(1, taken),
-    )
+    odds, spare = np.ones(len(extra)), np.empty(len(extra))
+    return Soft(row, column, odds, spare, before, after, heat, np.full(1, taken))
 
 
 @kernel
@@ -113,13 +105,28 @@ def sweep(
     return bound, rounds
 
 
+@kernel
+def fits(layout: Layout, soft: Soft) -> bool:
+    """Whether each line's plans weigh enough to stand clear of the floors."""
+    _fill_after(layout, soft)
+    least = LIFT
+    for first in layout.lines[:, FIRST]:
+        least = min(least, soft.after[layout.stops[first, ORIGIN]])
+    return least > LIFT * FLOOR / NEGLIGIBLE
+
+
+@inlined
+def _fill_after(layout: Layout, soft: Soft) -> None:
+    for c in range(len(layout.cells) - 1, -1, -1):
+        across, down = layout.cells[c, ROW_STOP], layout.cells[c, COLUMN_STOP]
+        _extend(soft.after, layout, soft.row, c, across + 1, across)
+        _extend(soft.after, layout, soft.column, c, down + 1, down)
+
+
 @inlined
 def _sweep_once(layout: Layout, soft: Soft) -> float:
     cells, stops, lines = layout.cells, layout.stops, layout.lines
-    for c in range(len(cells) - 1, -1, -1):
-        across, down = cells[c, ROW_STOP], cells[c, COLUMN_STOP]
-        _extend(soft.after, layout, soft.row, c, across + 1, across)
-        _extend(soft.after, layout, soft.column, c, down + 1, down)
+    _fill_after(layout, soft)
     removed = 1.0
     for c in range(len(cells)):
         across, down = cells[c, ROW_STOP], cells[c, COLUMN_STOP]
@@ -222,13 +229,7 @@ def _balance(
         if excess == 0:
             break
         low, high = (slope, high) if excess < 0 else (low, slope)
-        slope = (
-            low + stride
-            if high == np.inf
-            else high - stride
-            if low == -np.inf
-            else (low + high) / 2
-        )
+        slope = (low + high) / 2 if high - low < np.inf else slope - np.sign(excess) * stride
         stride *= 2
     return slope
 

@@ -11,14 +11,17 @@ from cvtp_exact.search.sharing.layout import Floats, Ints, Node, Rims
 
 
 def rims_of(units: Units) -> Rims:
-    rims, m = units.supply + units.demand, len(units.supply)
-    most = min(sum(rim[-1] for rim in side) for side in (units.supply, units.demand))
-    high = [min(rim[-1], most) for rim in rims]
-    charge = np.zeros((len(rims), max(high) + 1))
+    totals = _totals(units)
+    charge = np.zeros((len(totals), totals.max() + 1))
     for i, steps in enumerate(units.problem.origin_steps):
         for step in steps:
-            charge[i, min(step.above // units.grid, high[i]) + 1 :] += step.cost // units.money
-    return Rims(m, np.array([rim[0] for rim in rims]), np.array(high), charge)
+            above = min(step.above // units.grid, units.supply[i][-1])
+            charge[i, above + 1 :] += step.cost // units.money
+    return Rims(len(units.supply), charge)
+
+
+def _totals(units: Units) -> Ints:
+    return np.array([(rim[0], rim[-1]) for rim in units.supply + units.demand], np.int64)
 
 
 def root_of(units: Units) -> Node:
@@ -29,10 +32,14 @@ def root_of(units: Units) -> Node:
             cells.append(np.full(len(span), k))
             quantities.append(np.arange(span.start, span.stop))
             costs.append(_route_costs(route, span[-1])[span.start :])
-    cost = np.concatenate(costs)
-    return Node(
-        np.arange(len(cost)), np.concatenate(cells), np.concatenate(quantities), cost, cost / 2
-    )
+    cell, quantity, cost = map(np.concatenate, (cells, quantities, costs))
+    return Node(np.arange(len(cost)), cell, quantity, cost, cost / 2, _totals(units))
+
+
+def rates_of(units: Units) -> Floats:
+    """Each cell's cost for each unit, apart from its jumps."""
+    routes = (units.route(i, j) for i, j in units.problem.cells())
+    return np.array([route.unit_cost if route else 0 for route in routes], np.float64)
 
 
 def first_shares(root: Node, potentials: Potentials) -> Node:

@@ -15,7 +15,7 @@ from cvtp_exact.search.sharing.bounding import Bounder
 from cvtp_exact.search.sharing.branching import strongest_split
 from cvtp_exact.search.sharing.hunting import Hunter, offer
 from cvtp_exact.search.sharing.layout import lay_out
-from cvtp_exact.search.sharing.tables import first_shares, rims_of, root_of
+from cvtp_exact.search.sharing.tables import first_shares, rates_of, rims_of, root_of
 from cvtp_exact.search.sharing.writing import Case, checking_time, write_steps
 from cvtp_exact.search.state import Outcome, Search
 
@@ -46,7 +46,8 @@ class _Tree:
     def __init__(self, search: Search, potentials: Potentials) -> None:
         root = first_shares(root_of(search.units), potentials)
         self.search, self.checking = search, 0.0
-        self.bounder = bounder = Bounder(root, rims_of(search.units), self._out_of_time)
+        rims, rates = rims_of(search.units), rates_of(search.units)
+        self.bounder = bounder = Bounder(root, rims, rates, self._out_of_time)
         self.checking = checking_time(bounder, root)
         self.top = Case(bounder.tighten(root, bounder.jump / 5, search.cutoff, patience=0.03))
         self.order = count()
@@ -69,8 +70,7 @@ class _Tree:
             return
         layout, halves = lay_out(node, bounder.rims), [node]
         if layout.size and len(layout.cells):
-            split = strongest_split(bounder, node, layout, heat)
-            case.split, halves = (split.cell, split.at), [split.low, split.high]
+            case.split, halves = strongest_split(bounder, node, layout, heat)
         elif layout.size:
             offer(self.search, node)
         for half in halves:

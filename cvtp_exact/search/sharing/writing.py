@@ -9,7 +9,8 @@ import numpy as np
 
 from cvtp_exact.proof import Close, Shares, Split, Step
 from cvtp_exact.search.sharing.bounding import Bounded, Bounder
-from cvtp_exact.search.sharing.layout import Ints, Node, empties_a_cell, lay_out, select
+from cvtp_exact.search.sharing.branching import half
+from cvtp_exact.search.sharing.layout import Ints, Node, lay_out
 
 
 @dataclass
@@ -17,13 +18,13 @@ class Case:
     """A bounded node. It has two children after a split, and one if narrowing left one plan."""
 
     bounded: Bounded
-    split: tuple[int, int] | None = None  # the cell, and the most that the first child holds
+    split: Split | None = None
     children: list[Case] = field(default_factory=list)
 
 
 def checking_time(bounder: Bounder, node: Node) -> float:
     """About how many seconds the checker needs for a shares step on this node."""
-    m, lines = bounder.rims.origins, len(bounder.rims.low)
+    m, lines = bounder.rims.origins, len(node.totals)
     layout, cells = lay_out(node, bounder.rims), m * (lines - m)
     return 5e-8 * layout.work + 3e-6 * len(node.cell) + 1.5e-5 * len(layout.cells) + 4e-7 * cells
 
@@ -34,7 +35,7 @@ def write_steps(top: Case, bounder: Bounder, cutoff: int) -> tuple[list[Step], f
     The tree was grown under cutoffs as high or higher. Replaying it leaves out the cases and the
     shares that this one no longer needs.
     """
-    n, steps, seconds = len(bounder.rims.low) - bounder.rims.origins, list[Step](), 0.0
+    steps, seconds = list[Step](), 0.0
     stack: list[tuple[Case, Node | None]] = [(top, bounder.root)]
     while stack:
         case, node = stack.pop()
@@ -49,17 +50,12 @@ def write_steps(top: Case, bounder: Bounder, cutoff: int) -> tuple[list[Step], f
         elif case.split is None:
             stack.append((case.children[0], node))
         else:
-            steps.append(Split(*divmod(case.split[0], n), case.split[1]))
-            stack += reversed(list(zip(case.children, _halves(node, *case.split))))
+            steps.append(case.split)
+            for high in (True, False):
+                stack.append(
+                    (case.children[high], half(node, case.split, high, bounder.rims.origins))
+                )
     return steps, seconds
-
-
-def _halves(node: Node, cell: int, at: int) -> tuple[Node | None, Node | None]:
-    """A half is None if the cell has no quantity there. A cell with no entry holds 0."""
-    inside = node.cell == cell
-    above = inside & (node.quantity > at)
-    low = None if empties_a_cell(node, ~above) else select(node, ~above)
-    return low, select(node, ~inside | above) if above.any() else None
 
 
 def _packed(values: Ints) -> array[int]:
