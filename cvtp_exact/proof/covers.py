@@ -30,10 +30,9 @@ def apply_covers(goal: Weighted, node: Node, step: Covers) -> tuple[Exact, Node 
     fits = (len(step.u), len(step.v), len(step.units)) == (m, n, m + n)
     require(fits and min(step.units) > 0, "the covers do not fit")
     pieces = _pieces(goal, node, step)
-    regrets = {
-        place: dict[int, Exact].fromkeys(range(len(cut)), 0) for place, cut in pieces.items()
-    }
-    bound = sum(least(pieces[total][0][0]) for total in units.totals)
+    regrets: dict[Place, dict[int, Exact]]  # of each piece that some cover uses
+    regrets = {place: dict.fromkeys(range(len(cut)), 0) for place, cut in pieces.items()}
+    bound: Exact = sum(least(pieces[total][0][0]) for total in units.totals)
     for total, unit in zip(units.totals, step.units, strict=True):
         cells, side = units.cells_of(total), total[0] is None
         choices = [[(-(-p[-1][0] // unit), share[side]) for p, share in pieces[c]] for c in cells]
@@ -42,9 +41,8 @@ def apply_covers(goal: Weighted, node: Node, step: Covers) -> tuple[Exact, Node 
             return goal.cutoff + 1, None
         bound += (cheapest := min(forced[0].values()))
         for cell, costs in zip(cells, forced, strict=True):
-            regrets[cell] = {
-                k: r + costs[k] - cheapest for k, r in regrets[cell].items() if k in costs
-            }
+            so_far = regrets[cell].items()
+            regrets[cell] = {k: r + costs[k] - cheapest for k, r in so_far if k in costs}
     ends, slack = {}, goal.cutoff - bound
     for place, cut in pieces.items():
         kept = [(cut[k][0], slack - r) for k, r in regrets[place].items() if r <= slack]

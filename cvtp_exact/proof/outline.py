@@ -12,7 +12,7 @@ from cvtp_exact.exact import Exact
 from cvtp_exact.model import Carrier, Route, cheapest_trips
 from cvtp_exact.proof.units import Place, Weighted
 
-MAX_RUNS = 256  # of equal trips, between two full loads
+MAX_RUNS = 64  # of equal trips, between two full loads
 
 Points: TypeAlias = Sequence[tuple[int, Exact]]
 Routes: TypeAlias = tuple[tuple[int, Route], ...]  # one route in each objective, with its weight
@@ -35,12 +35,15 @@ def best_value(fleet: Sequence[Carrier]) -> Carrier:
     return min(fleet, key=lambda carrier: Fraction(carrier.cost, carrier.capacity))
 
 
-@lru_cache(maxsize=1 << 15)
-def _route_outline(routes: Routes, low: int, high: int) -> Points:
-    """Full loads of the best-value vehicles lie on a line that the cost never goes below.
+def at_best_rate(route: Route, load: int) -> Exact:
+    """The line that a route's cost never goes below, for any load but 0."""
+    hauls = [Fraction(carrier.cost * load, carrier.capacity) for carrier in route.fleet]
+    return route.fixed_cost + route.unit_cost * load + min(hauls, default=0)
 
-    So nothing is needed between the first and the last of them.
-    """
+
+@lru_cache(maxsize=1 << 14)
+def _route_outline(routes: Routes, low: int, high: int) -> Points:
+    """Full loads of the best-value vehicles lie on that line; no point is needed between them."""
     period = lcm(*(int(best_value(route.fleet).capacity) for _, route in routes if route.fleet))
     first_full, last_full = -(-max(low, 1) // period) * period, high // period * period
     points: dict[int, Exact] = {} if low else {0: 0}
@@ -63,6 +66,4 @@ def _stretch(routes: Routes, low: int, high: int) -> Points:
         charge = fixed + sum(w * trips.cost for w, trips in hired)
         points += [(q, charge + slope * q), (end, charge + slope * end)]
         q = end + 1
-    best = [(w, best_value(fleet)) for w, fleet in fleets]
-    slope += sum(Fraction(w * carrier.cost, carrier.capacity) for w, carrier in best)
-    return [(q, fixed + slope * q) for q in (low, high)]
+    return [(q, sum(w * at_best_rate(route, q) for w, route in routes)) for q in (low, high)]

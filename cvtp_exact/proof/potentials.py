@@ -7,12 +7,13 @@ passes its minimum by more than the slack that this sum leaves.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import sub
 
 from cvtp_exact.exact import Exact, ratio
 from cvtp_exact.model import Cell
 from cvtp_exact.proof.certificate import Covers, Potentials, Shortfall, require
-from cvtp_exact.proof.outline import Points, outline
+from cvtp_exact.proof.outline import Points, at_best_rate, outline
 from cvtp_exact.proof.units import Node, Place, Weighted
 
 
@@ -88,12 +89,16 @@ def narrowed(goal: Weighted, node: Node, ends: dict[Place, tuple[int, int]]) -> 
 
 
 def _may_gain(goal: Weighted, u: Sequence[int], v: Sequence[int]) -> Iterator[Cell]:
-    """Cells whose price passes their unit cost. In the others an empty cell's 0 is the minimum."""
+    """Cells whose price passes their best rate. In the others an empty cell's 0 is the minimum."""
     for i, price in enumerate(u):
-        excess: Sequence[Exact] = v  # of each cell's price over its unit cost, but for uᵢ
+        excess: Iterable[Exact] = v  # of each cell's price over its unit cost, but for uᵢ
         for w, units in goal.terms:
-            if table := units.problem.unit_cost:
+            if row := units.problem.unit_cost and units.problem.unit_cost[i]:
                 factor = ratio(w * units.problem.sign * units.grid, units.money)
-                excess = [x - factor * (rate or 0) for x, rate in zip(excess, table[i])]
-        if max(excess) > -price:
-            yield from ((i, j) for j, x in enumerate(excess) if x > -price)
+                plain = factor == 1 and None not in row
+                excess = map(sub, excess, row if plain else [factor * (x or 0) for x in row])
+        for j in [j for j, x in enumerate(excess) if x + price > 0]:
+            full = goal.units.span(i, j)[-1]
+            routes = [(w, r) for w, units in goal.terms if (r := units.route(i, j))]
+            if (price + v[j]) * full > sum(w * at_best_rate(r, full) for w, r in routes):
+                yield i, j

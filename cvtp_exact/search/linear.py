@@ -40,18 +40,18 @@ def prices(units: Units, step: Potentials) -> Prices:
     return Prices(*(tuple(ratio(x * worth, per) for x in side) for side in (step.u, step.v)))
 
 
+def best_rate(units: Units, scale: int, i: int, j: int) -> int | None:
+    """A rate that never prices a load above its cost: that of full vehicles on a full route."""
+    if (route := units.route(i, j)) is None:
+        return None
+    haulage = min((scale * c.cost // c.capacity for c in route.fleet), default=0)
+    most = max(1, units.span(i, j).stop - 1)
+    return int(scale * route.unit_cost) + haulage + scale * route.fixed_cost // most
+
+
 def _best_rates(units: Units, scale: int) -> GappedTable:
-    """Rates that never price a load above its cost: full vehicles, and a full route."""
-
-    def rate(i: int, j: int) -> int | None:
-        if (route := units.route(i, j)) is None:
-            return None
-        haulage = min((scale * c.cost // c.capacity for c in route.fleet), default=0)
-        most = max(1, units.span(i, j).stop - 1)
-        return int(scale * route.unit_cost) + haulage + scale * route.fixed_cost // most
-
     m, n = units.problem.shape
-    return [[rate(i, j) for j in range(n)] for i in range(m)]
+    return [[best_rate(units, scale, i, j) for j in range(n)] for i in range(m)]
 
 
 def _bound(units: Units, step: Potentials) -> int:

@@ -53,6 +53,7 @@ class Circulation:
         m, n = units.problem.shape
         self.units, self.hub = units, m + n
         self.cells = [cell for cell in units.problem.cells() if units.span(*cell)[-1]]
+        self.routes = [route for cell in self.cells if (route := units.route(*cell))]
         self.places: list[Place] = [*self.cells, *units.totals]
         self.tail = [i for i, _ in self.cells] + [self.hub] * m + [*range(m, m + n)]
         self.head = [m + j for _, j in self.cells] + [*range(m)] + [self.hub] * n
@@ -62,7 +63,7 @@ class Circulation:
             self.neighbours[head].append((tail, arc, -1))
         self.scale = 256 << sum(units.span(*place)[-1] for place in self.places).bit_length()
         self.scaled = Weighted([units], [0], [self.scale])
-        self.envelope = lru_cache(maxsize=max(1 << 15, 4 * len(self.places)))(self._envelope)
+        self.envelope = lru_cache(maxsize=max(1 << 14, 2 * len(self.places)))(self._envelope)
 
     def envelopes(self, node: Node) -> list[Envelope]:
         lives = (self.units.live(node, place) for place in self.places)
@@ -87,7 +88,7 @@ class Circulation:
         return Potentials((self.scale,), [hub - x for x in at[:m]], [x - hub for x in at[m:]])
 
     def settle(self, state: Relaxation, stop: Callable[[], bool]) -> Shortfall | bool:
-        """Make the flow cheapest for its envelopes, and say whether there was time; or find a cut."""
+        """Make the flow cheapest, and say whether there was time for that; or find a cut."""
         flow, excess = state.flow, [0] * (self.hub + 1)
         for arc, price in enumerate(self.prices(state)):
             corners, _, slopes = state.envelopes[arc]
@@ -103,7 +104,7 @@ class Circulation:
         return True
 
     def _augment(self, state: Relaxation, excess: list[int]) -> Shortfall | None:
-        """Send flow from a node with too much to the nearest with too little, by Dijkstra's rule."""
+        """Send flow from a node with too much to the nearest with too little (Dijkstra)."""
         envelopes, flow, potential = state.envelopes, state.flow, state.potential
         queue = [(0, node) for node, amount in enumerate(excess) if amount > 0]
         distance, done = {node: 0 for _, node in queue}, set[int]()

@@ -1,204 +1,139 @@
-"""Best-first branch and bound. Each case is narrowed by the checker's own functions."""
+"""Best-first branch and bound with dives: in plain Python first, and then with covers."""
 
 from __future__ import annotations
 
-import os
 import time
-from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
-from math import prod
+from math import inf, prod
 
 from cvtp_exact.exact import Exact
-from cvtp_exact.proof import Shift, Shortfall, Split, Step
-from cvtp_exact.proof.outline import outline
-from cvtp_exact.proof.potentials import apply_potentials
-from cvtp_exact.proof.units import Node, Weighted
-from cvtp_exact.search.branch.cases import Case, affordable, proof
-from cvtp_exact.search.branch.convex import Circulation, Relaxation
-from cvtp_exact.search.branch.loops import Loops
+from cvtp_exact.proof import Covers, Potentials
+from cvtp_exact.search.branch.by_potentials import ByPotentials, Task
+from cvtp_exact.search.branch.cases import affordable, proof
+from cvtp_exact.search.branch.convex import Circulation
+from cvtp_exact.search.branch.neighbourhoods import Neighbourhoods
+from cvtp_exact.search.linear import relax
 from cvtp_exact.search.state import Outcome, Search
 
-PROBES = int(os.environ.get("PROBES", 8))  # splits tried in a case
-MAX_STORED = 5 * 10**6
-LEAST_CHECK = 2.0
-
-
-@dataclass
-class Task:
-    """An open case, with the quantities left in it and its relaxation."""
-
-    case: Case
-    node: Node
-    state: Relaxation
-    estimate: Exact = 0  # the bound at the scale, not rounded
+PLAIN_WORK = 2000  # cells times cases: about what plain Python does while numba would load
+MAX_CELLS = 40_000
+SECONDS_A_CELL = 4e-3  # allowed for a first case with covers, and its check
+MAX_BYTES = 4 * 10**8  # of open cases and of the proof
+LEAST_CHECK = 3.0  # seconds that the checker may take even when the time is up
+WHOLE = 50  # cells in a problem that is too small for neighbourhoods
+NEIGHBOURHOOD_CASES = 6
 
 
 def branch(search: Search, first: Outcome, node_limit: int | None = None) -> Outcome:
-    """Improve the plan and the bound until they meet, or the time or the nodes run out."""
-    return Tree(search, first).grow(node_limit)
+    """Improve the plan and the bound that `relax` gave, until they meet or the time runs out.
+
+    With a limit on the nodes, only plain Python is used.
+    """
+    prices, cells = first.steps[0], prod(search.units.problem.shape)
+    if not isinstance(prices, Potentials) or first.bound is None or first.bound > search.cutoff:
+        return first
+    planner = Planner(search, prices) if cells > WHOLE and node_limit is None else None
+    if cells > min(MAX_CELLS, max(PLAIN_WORK, search.clock.remaining / SECONDS_A_CELL)):
+        while planner and planner.hopeful and not search.out_of_time(cells * SECONDS_A_CELL / 100):
+            planner.improve()
+            search.report(first.bound, 0)
+        return first
+    network = Circulation(search.units)
+    tree = Tree(ByPotentials(search, network), prices, first.bound)
+    plain = tree.grow(PLAIN_WORK // cells if node_limit is None else node_limit)
+    if node_limit is not None or tree.bound > search.cutoff or tree.examiner.out_of_time():
+        return plain
+    tree = Tree(_with_covers(search, network), prices, first.bound)
+    return max(plain, tree.grow(inf, planner), key=lambda outcome: outcome.bound or 0)
+
+
+def _with_covers(search: Search, network: Circulation) -> ByPotentials:
+    from cvtp_exact.search.branch.by_covers import ByCovers  # loads numba
+
+    return ByCovers(search, network)
+
+
+class Planner:
+    """Solves neighbourhoods of the best plan, for less of the time the longer that fails."""
+
+    def __init__(self, search: Search, prices: Potentials) -> None:
+        self.neighbourhoods, self.lines = Neighbourhoods(search, prices), len(search.units.totals)
+        self.started, self.spent, self.failures = time.monotonic(), 0.0, 0
+
+    @property
+    def hopeful(self) -> bool:
+        return self.failures < 20 * self.lines
+
+    @property
+    def due(self) -> bool:
+        share = self.lines / (self.lines + 30) / (1 + self.failures / self.lines)
+        return self.spent < share * (time.monotonic() - self.started)
+
+    def improve(self) -> None:
+        start = time.monotonic()
+        self.failures = 0 if self.neighbourhoods.improve(self._solve) else self.failures + 1
+        self.spent += time.monotonic() - start
+
+    @staticmethod
+    def _solve(part: Search) -> None:
+        first = relax(part)
+        if isinstance(prices := first.steps[0], Potentials) and first.bound is not None:
+            examiner = _with_covers(part, Circulation(part.units))
+            Tree(examiner, prices, first.bound).grow(NEIGHBOURHOOD_CASES)
 
 
 class Tree:
-    def __init__(self, search: Search, first: Outcome) -> None:
-        self.search, self.units = search, search.units
-        self.network = network = Circulation(self.units)
-        self.loops = Loops(network)
-        self.replay, self.nodes, self.order = 0.0, 0, count()
-        self.leaf_seconds = 6e-6 * len(network.places)
-        step = first.steps[0]
-        self.root = Case(first.bound)
-        self.root.record(step, first.bound, self.leaf_seconds)
-        potential = [
-            x * network.scale // step.weights[0] for x in (*(-u for u in step.u), *step.v, 0)
-        ]
-        flow = [search.loads.get(place, 0) for place in network.places]
-        self.open: list[tuple[int, Exact, int, Task]] = []
-        node = {p: self.units.span(*p) for p in network.places}
-        self._push(Task(self.root, node, Relaxation([], flow, potential)))
+    """The open cases, lowest bound first."""
 
-    @property
-    def best(self) -> int:
-        assert self.search.cost is not None
-        return self.search.cost
+    def __init__(self, examiner: ByPotentials, prices: Potentials, bound: int) -> None:
+        self.examiner, self.search = examiner, examiner.search
+        self.open: list[tuple[int, Exact, int, Task]] = []
+        self.nodes, self.proof_bytes, self.order = 0, 0, count()
+        root = examiner.root(prices, bound)
+        self.root = root.case
+        self._keep(root)
 
     @property
     def bound(self) -> int:
-        return min(self.best, self.open[0][0]) if self.open else self.best
+        return min(self.examiner.best, self.open[0][0]) if self.open else self.examiner.best
 
-    def grow(self, node_limit: int | None) -> Outcome:
-        while self.bound < self.best and not self._must_stop(node_limit):
-            self.search.report(self.bound, self.nodes)
-            task = heappop(self.open)[-1]
-            depth = 0
-            while task:
-                self.nodes += 1
-                halves = sorted(
-                    (t for t in self._examine(task) if t.case.bound < self.best),
-                    key=lambda t: t.estimate,
-                )
-                task = None
-                if halves and not self._must_stop(node_limit):
-                    low = self.bound * self.network.scale
-                    if not self.open or halves[0].estimate - low <= float(
-                        os.environ.get("DIVE", 0.3)
-                    ) * (self.best * self.network.scale - low):
-                        task = halves.pop(0)
-                for half in halves:
-                    self._push(half)
-        bound = self.bound
-        if bound < self.best:
+    def grow(self, node_limit: float, planner: Planner | None = None) -> Outcome:
+        """Examine cases until none is open or a limit is met, and write the proof."""
+        diving: Task | None = None
+        while self.nodes < node_limit and not self.examiner.out_of_time() and self._fits():
+            if diving is None and self.bound > self.search.cutoff:
+                break
+            task = diving or heappop(self.open)[-1]
+            self.search.report(min(self.bound, task.case.bound), self.nodes)
+            diving = self._examine(task)
+            while planner and planner.due and not self.examiner.out_of_time():
+                if diving is None and self.bound > self.search.cutoff:
+                    break
+                planner.improve()
+        if diving:
+            self._keep(diving)
+        if (bound := self.bound) <= self.search.cutoff:
             bound = affordable(self.root, bound, max(LEAST_CHECK, self.search.clock.remaining))
-        self.search.nodes = self.nodes
         return Outcome(list(proof(self.root, bound)), bound)
 
-    def _must_stop(self, node_limit: int | None = None) -> bool:
-        return self.nodes >= (node_limit or 10**18) or self.search.out_of_time(self.replay)
+    def _examine(self, task: Task) -> Task | None:
+        """Keep what is left of a case, but hand back its better half if that is worth a dive."""
+        self.nodes, best = self.nodes + 1, self.examiner.best
+        left = self.examiner.examine(task) if task.case.bound < best else []
+        for step, _, _ in task.case.deductions:
+            self.proof_bytes += 300 * len(self.search.units.totals)
+            self.proof_bytes += 30 * len(step.shares) if isinstance(step, Covers) else 0
+        left = sorted((t for t in left if t.case.bound < best), key=lambda t: t.estimate)
+        level = (7 * self.bound + 3 * best) * self.examiner.network.scale // 10
+        diving = left.pop(0) if left and left[0].estimate <= level else None
+        for half in left:
+            self._keep(half)
+        return diving
 
-    def _push(self, task: Task) -> None:
+    def _keep(self, task: Task) -> None:
         heappush(self.open, (task.case.bound, task.estimate, next(self.order), task))
 
-    def _examine(self, task: Task) -> list[Task]:
-        """Tighten a case and split it; return what is left open."""
-        while True:
-            before = task.estimate
-            if not self._relax(task):
-                return [task]
-            width = _bits(task.node)
-            gained = 6 * (task.estimate - before) > self.best * self.network.scale - before
-            if not self._narrow(task):
-                return []
-            if not gained and 10 * _bits(task.node) >= 9 * width:
-                break
-        if not self._relax(task):
-            return [task]
-        step = self.loops.next_step(task.node)
-        if isinstance(step, Shift):
-            self._record(task, step, self.best, 0)
-            return []
-        return self._split(task, [step] if step else self._candidates(task))
-
-    def _record(self, task: Task, step: Step, bound: int, seconds: float) -> None:
-        task.case.record(step, bound, seconds)
-        self.replay += seconds
-
-    def _relax(self, task: Task) -> bool:
-        """Solve the relaxation and offer its flow; true if the case is to go on."""
-        network, state = self.network, task.state
-        state.envelopes = network.envelopes(task.node)
-        outcome = network.settle(state, self._must_stop)
-        if isinstance(outcome, Shortfall):
-            self._record(task, outcome, self.best, self.leaf_seconds)
-            return False
-        if outcome:
-            self.search.offer(dict(zip(network.cells, state.flow, strict=False)))
-        task.estimate = network.bound(state)
-        bound = -(-task.estimate // network.scale)
-        if bound >= self.best or not outcome:
-            self._record(task, network.step(state), bound, self.leaf_seconds)
-        return outcome and task.case.bound < self.best
-
-    def _narrow(self, task: Task) -> bool:
-        step, start = self.network.step(task.state), time.monotonic()
-        node = apply_potentials(
-            Weighted([self.units], [self.best - 1], step.weights), task.node, step
-        )
-        bound = self.best if node is None else -(-task.estimate // self.network.scale)
-        self._record(task, step, bound, time.monotonic() - start)
-        task.node = node or {}
-        return node is not None
-
-    def _candidates(self, task: Task) -> list[Split]:
-        """For the places whose envelope is furthest below their cost, a split below that cost."""
-        network, gaps = self.network, []
-        for place, envelope, q in zip(network.places, task.state.envelopes, task.state.flow):
-            low, high = envelope.quantities[0], envelope.quantities[-1]
-            if q > low:
-                *_, (start, _), (_, cost) = points = outline(network.scaled, place, low, q)
-                if (gap := cost - envelope.at(q)) > q - low:
-                    gaps.append((gap, Split(*place, self._run_start(place, low, q) - 1)))
-        gaps.sort(key=lambda entry: -entry[0])
-        return [split for _, split in gaps[:PROBES]]
-
-    def _run_start(self, place, low, q):
-        i, j = place
-        if j is None:
-            charge = lambda t: self.units.step_charges(i, t)
-        else:
-            rate = self.units.route(i, j).unit_cost
-            charge = lambda t: self.units.cost(i, j, t) - rate * t
-        return min(
-            t for t, _ in outline(self.network.scaled, place, low, q) if charge(t) == charge(q)
-        )
-
-    def _split(self, task: Task, splits: list[Split]) -> list[Task]:
-        ceiling = (self.best + 1) * self.network.scale
-        floor = self.network.scale // 1000
-
-        def score(trial):
-            return prod(max(floor, min(ceiling, t.estimate) - task.estimate) for t in trial[1])
-
-        task.case.split, halves = max(((s, self._halves(task, s)) for s in splits), key=score)
-        task.case.halves = tuple(half.case for half in halves)
-        return halves
-
-    def _halves(self, task: Task, split: Split) -> list[Task]:
-        network, place, halves = self.network, (split.origin, split.destination), []
-        live, arc = task.node[place], network.places.index(place)
-        for part in (range(live[0], split.at + 1), range(split.at + 1, live[-1] + 1)):
-            half = Task(Case(task.case.bound), {**task.node, place: part}, task.state.copy())
-            half.state.envelopes[arc] = network.envelope(arc, part[0], part[-1])
-            outcome = network.settle(half.state, self._must_stop)
-            if isinstance(outcome, Shortfall):
-                half.estimate = (self.best + 1) * network.scale
-                half.case.record(outcome, self.best, self.leaf_seconds)
-            else:
-                half.estimate = network.bound(half.state)
-                if (bound := -(-half.estimate // network.scale)) > half.case.bound:
-                    half.case.record(network.step(half.state), bound, self.leaf_seconds)
-            halves.append(half)
-        return halves
-
-
-def _bits(node: Node) -> int:
-    return sum((live[-1] - live[0]).bit_length() for live in node.values())
+    def _fits(self) -> bool:
+        open_bytes = 400 * len(self.open) * len(self.examiner.network.places)
+        return self.proof_bytes + open_bytes < MAX_BYTES

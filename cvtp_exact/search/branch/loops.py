@@ -17,8 +17,7 @@ Loop: TypeAlias = dict[int, int]  # the arcs, each with +1 or −1
 
 class Loops:
     def __init__(self, network: Circulation) -> None:
-        self.network, self.units = network, network.units
-        self.routes = [route for cell in network.cells if (route := self.units.route(*cell))]
+        self.network, self.units, self.routes = network, network.units, network.routes
         self.trip = [int(best_value(r.fleet).capacity) if r.fleet else 1 for r in self.routes]
         self.mixed = list(map(mixed_load, self.routes))
 
