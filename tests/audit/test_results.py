@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from audit_helpers import at, audit_of, unconfirmed
@@ -235,3 +236,40 @@ def test_the_best_of_a_comparison_must_be_strictly_best(other, best, stands):
 def test_the_total_of_the_stages_follows_from_their_costs(cost, total, errors):
     stages = [{"problem": "a", "x": [[2]], "cost": 6}, {"problem": "b", "x": [[2]], "cost": cost}]
     assert unconfirmed(audit_of_two({"kind": "stages", "stages": stages, "total": total})) == errors
+
+
+def test_a_plan_on_a_barred_route_is_not_optimal_even_at_a_low_stand_in():
+    first = {"kind": "optimum", "x": [[1, 0], [0, 1]], "barred": ["(1, 1)"], "stand_in": 9}
+    audit = audit_of(TIMED, first, {"kind": "optimum", "x": [[1, 0], [0, 1]], "cost": 10})
+    assert unconfirmed(audit) == {"T2, optimality": "wrong"}
+
+
+def test_only_the_errors_of_a_fallen_conclusion_are_marked_as_changing_it():
+    audit = claimed(cost=930, plan=OPTIMAL, optimal=True)
+    assert [finding.changes_conclusion for finding in audit.findings] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("problem", "claim", "ending"),
+    [
+        (POWERCO, {"plan": OPTIMAL}, "A certificate proves that no plan is cheaper."),
+        (POWERCO, {"cost": 1}, "The least cost is 1020, proved by a certificate."),
+        (
+            Problem([1], [1, 1], [[2, 5]], sense="max"),
+            {"plan": [[1, 0]]},
+            "An optimal plan earns 5, which is 3 more.",
+        ),
+    ],
+)
+def test_a_conclusion_ends_with_what_is_proved(problem, claim, ending):
+    assert claimed(problem, **claim).conclusions[0].sentence.endswith(ending)
+
+
+@pytest.mark.parametrize(("bound", "cost"), [("1000.4", "1030"), ("900", "999.6")])
+def test_a_cost_that_rounds_either_end_of_an_open_range_is_undecided(monkeypatch, bound, cost):
+    ends = {"bound": Fraction(bound), "cost": Fraction(cost)}
+    solution = replace(search.solve(POWERCO), status="limit", **ends)
+    monkeypatch.setattr(search, "solve", lambda *_, **__: solution)
+    (finding,) = claimed(cost=1000).findings
+    assert finding.verdict == "undecided"
+    assert finding.sentence.startswith("the proof ran out of time")

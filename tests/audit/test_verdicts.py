@@ -222,3 +222,34 @@ def test_an_assumption_marks_only_the_verdicts_that_use_it():
         TRUCKS | {"assumed": {"capacity": "6 and 18."}}, {"x": [[23, 0], [0, 7]], "cost": 18}
     )
     assert [finding.assumption for finding in audit.findings] == [None, "6 and 18."]
+
+
+def test_what_follows_from_a_rounded_value_is_inherited_from_it():
+    thirds = PLAIN | {"unit_cost": [[4, 6, 3], [2, "16/3", 8]]}
+    section = START | {"c": [["", "", ""], ["", "5.3", ""]], "u": ["0", "-0.700"]}
+    audit = audit_of(thirds, section)
+    assert at(audit, "T1, c22").verdict == "rounded"
+    assert slips_behind(audit, "T1, u2") == ["T1, c22"]
+
+
+@pytest.mark.parametrize(("c22", "remarked"), [("5", True), ("16/3", False), ("9", False)])
+def test_a_rounding_comes_before_an_inheritance_but_mentions_it(c22, remarked):
+    thirds = PLAIN | {"unit_cost": [[4, 6, 3], [2, "16/3", 8]]}
+    section = START | {"c": [["", "", ""], ["", c22, ""]], "u": ["0", "-1"]}
+    found = at(audit_of(thirds, section), "T1, u2")
+    assert (found.verdict, "earlier inexact value" in found.sentence) == ("rounded", remarked)
+
+
+def test_the_same_wrong_figure_for_another_quantity_is_a_slip_of_its_own():
+    audit = audit_of(PLAIN, START | {"theta": 7}, {"x": AFTER_13, "theta": 7})
+    assert unconfirmed(audit) == {"T1, θ": "wrong", "T2, θ": "wrong"}
+
+
+def test_a_doubt_on_a_section_is_on_each_of_its_findings():
+    audit = audit_of(PLAIN, START | {"cost": "325 ? smudged", "doubt": "misplaced"})
+    assert [finding.doubt for finding in audit.findings] == ["misplaced", "smudged"]
+
+
+def test_each_run_continues_from_its_own_last_plan():
+    other, pivot = {"run": "other", "x": AFTER_21}, {"reached_by": "pivot", "x": AFTER_13}
+    assert unconfirmed(audit_of(PLAIN, START, other, pivot)) == {}
