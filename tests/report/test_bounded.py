@@ -9,6 +9,7 @@ from bounded_example import EXAMPLE, random_bounded
 
 from cvtp_exact import report
 from cvtp_exact.model import Problem
+from cvtp_exact.objectives import tradeoff
 from cvtp_exact.objectives.reoptimisation import reoptimise
 from cvtp_exact.search import solve
 from cvtp_exact.tableau.bounded import trace_bounded
@@ -64,6 +65,13 @@ def test_reoptimisation_shows_each_round_beside_its_proof():
     assert [one["standing"] for one in rounds] == ["optimal", "optimal", "infeasible"]
     assert (rounds[1]["barred"], rounds[1]["trace"]["cost"]) == ([[1, 1]], "M + 550")
     assert "A better plan, of cost 508" in words(reoptimise(EXAMPLE))
+
+
+@pytest.mark.parametrize("counted", [True, False])
+def test_a_run_is_set_against_the_frontier_only_if_both_count_time_alike(counted):
+    found, run = tradeoff(EXAMPLE), reoptimise(EXAMPLE, PRINTED_START, count_lower_bounds=counted)
+    assert ("The method against the proof" in words(found, method=run)) == counted
+    assert ("standings" in report.as_json(found, method=run)["method"]) == counted
 
 
 @pytest.mark.parametrize("form", ["text", "md", "html", "tex"])

@@ -34,6 +34,7 @@ def document(found: Tradeoff, method: Method | None = None) -> Document:
         blocks += _plan_blocks(found, found.candidate, "Not proved efficient")
     if method is not None:
         blocks += [Heading("The published method"), *nested(report.document(method), "method")]
+    if method is not None and _comparable(method):
         blocks += [Heading("The method against the proof"), *_comparison(found, method)]
     if len(found.pairs) > 1:
         blocks.append(Recap(["Efficient pairs: ", plans.some(list(map(_text, found.pairs))), "."]))
@@ -76,7 +77,7 @@ def _overview(found: Tradeoff, method: Method | None) -> Iterator[Block]:
         yield Paragraph(["The ideal pair is ", Strong(pair_text(found.ideal)), f". {rest}"])
     frontier = [(pair.cost, pair.time) for pair in found.pairs]
     caption = f"{noun} against time."
-    theirs = _pairs_of(method) if method else []
+    theirs = _pairs_of(method) if method and _comparable(method) else []
     if len(frontier) > 1 or theirs:
         yield frontier_plot("frontier", caption, (noun, "Time"), frontier, theirs, "The method")
 
@@ -87,6 +88,11 @@ def _plan_blocks(found: Tradeoff, pair: Pair, name: str) -> Iterator[Block]:
     yield Heading([name, figures], 2)
     yield plans.routes_table(problem, pair.plan)
     yield from plans.remainders(problem, pair.plan)
+
+
+def _comparable(method: Method) -> bool:
+    """A run in which lower bounds take no time has other times, and its own proofs."""
+    return bool(getattr(method, "count_lower_bounds", True))
 
 
 def _pairs_of(method: Method) -> list[tuple[Exact, Exact]]:
@@ -129,7 +135,7 @@ def as_json(found: Tradeoff, method: Method | None = None) -> dict[str, Any]:
         return figures(pair) | plans.plan_json(found.problem, pair.plan)
 
     ideal = found.ideal and dict(zip(("cost", "time"), map(show, found.ideal), strict=True))
-    written = {
+    written: dict[str, Any] = {
         "status": found.status,
         "pairs": [whole(pair) for pair in found.pairs],
         "ideal": ideal,
@@ -139,7 +145,9 @@ def as_json(found: Tradeoff, method: Method | None = None) -> dict[str, Any]:
         **({"reason": found.shortfall.sentence} if found.shortfall else {}),
     }
     if method is not None:
-        written["method"] = report.as_json(method) | {
+        written["method"] = report.as_json(method)
+    if method is not None and _comparable(method):
+        written["method"] |= {
             "standings": [_standing(found, *pair)[0] for pair in _pairs_of(method)],
             "missed": [figures(pair) for pair in _missed(found, method)],
         }
