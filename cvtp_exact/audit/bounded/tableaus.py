@@ -36,11 +36,12 @@ class PrintedBoundedTableau:
 
     REQUIRED: ClassVar[tuple[str, ...]] = ("x",)
     OPTIONAL: ClassVar[tuple[str, ...]] = (
-        *("x_at_bound", "barred_from", "c", "u", "v", "charges", "total_charges"),
+        *("x_at_bound", "basis_doubt", "barred_from", "c", "u", "v", "charges", "total_charges"),
     )
 
     basic: Numbers
     resting: Numbers
+    basis_doubt: str | None
     barred_from: Number | None
     unit_costs: Numbers
     potentials: Mapping[Line, Number]
@@ -62,6 +63,7 @@ class PrintedBoundedTableau:
         return cls(
             basic,
             resting,
+            node["basis_doubt"].optional(Node.text),
             node["barred_from"].optional(Node.number),
             {cell: item.number_with_m() for cell, item in node["c"].cells(shape).items()},
             potentials,
@@ -133,8 +135,7 @@ class PrintedBoundedTableau:
         elif loose:
             sentence = f"{cell_name(loose[0])} is not basic, yet rests on neither of its bounds"
         holds = independent and not loose
-        doubt = Printed.joined("", self.basic.values()).doubt
-        printed = Printed(cells_text(cells), doubt=doubt)
+        printed = Printed(cells_text(cells), doubt=self.basis_doubt)
         found = sheet.statement(
             *(printed, printed.text if holds else "a basis", holds, "basis", "basis", sentence),
             because=[taken.plan] if independent else [],
