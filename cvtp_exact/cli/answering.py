@@ -126,7 +126,7 @@ def answer_each(
     for result, source in zip(run_all(job, sources, jobs), sources):
         reply = replies[files.source_name(source)] = _as_reply(result)
         if reply.text:
-            heading = f"==> {files.source_name(source)} <==\n"
+            heading = f"==> {console.harmless(files.source_name(source))} <==\n"
             console.say(f"{heading}{reply.text}\n" if many else reply.text)
         if reply.failure:
             console.note(f"error: {reply.failure}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import os
@@ -23,9 +24,15 @@ def prepare() -> None:
     """Begin a call. A character that the console lacks is escaped, and never fatal."""
     global _spoken
     _spoken = False
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # if closed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+def harmless(text: str) -> str:
+    """A user's text with its control characters spelt out. Reports do this for themselves."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def say(text: str) -> None:
@@ -48,7 +55,7 @@ def say_json(data: Mapping[str, object]) -> None:
 
 def say_columns(rows: Mapping[str, str]) -> None:
     width = max(map(len, rows), default=0)
-    say("\n".join(f"{name:{width}}  {text}" for name, text in rows.items()))
+    say(harmless("\n".join(f"{name:{width}}  {text}" for name, text in rows.items())))
 
 
 def say_file(text: str) -> None:
@@ -68,7 +75,7 @@ def say_last_words(data: Mapping[str, object]) -> None:
 def note(text: str) -> None:
     """Print a remark on standard error."""
     try:
-        _write(sys.stderr, text)
+        _write(sys.stderr, harmless(text))
     except OSError:
         _abandon(sys.stderr)
 
@@ -77,15 +84,13 @@ def is_terminal(stream: TextIO | None) -> bool:
     return stream is not None and stream.isatty()
 
 
-def _write(stream: TextIO | None, text: str) -> None:
-    if stream is not None:
-        shown = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
-        stream.write(shown if shown.endswith("\n") else f"{shown}\n")
-        stream.flush()
+def _write(stream: TextIO, text: str) -> None:
+    stream.write(text if text.endswith("\n") else f"{text}\n")
+    stream.flush()
 
 
 def _closed_on_windows(error: OSError) -> bool:
-    return os.name == "nt" and error.errno == 22  # a closed pipe is "invalid argument" there
+    return os.name == "nt" and error.errno == errno.EINVAL
 
 
 def _abandon(stream: TextIO) -> None:

@@ -74,7 +74,7 @@ def export(
         console.say_json({"format": form or "lp", **found, "errors": errors})
     elif targets:
         for path in done:
-            console.say(f"Wrote {path}")
+            console.say(f"Wrote {console.harmless(path)}")
     elif done:
         console.say_file(done[0])
     return gravest(failure.code for failure in failures)

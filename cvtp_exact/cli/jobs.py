@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from cvtp_exact.cli.exits import Exit, Failure
+from cvtp_exact.cli.paths import are_pasted
 from cvtp_exact.cli.progress import Meter
 from cvtp_exact.files import source_name
 
@@ -50,7 +51,7 @@ def run_all(
 ) -> Iterator[Result | Failure]:
     """Each input's result, in order. The caller may print between them."""
     size = min(processes or cores(), len(sources))
-    with Meter("done" if len(sources) > 1 else "", len(sources)) as meter:
+    with Meter("done" if len(sources) > 1 else "", len(sources), are_pasted(sources)) as meter:
         if size > 1:
             from cvtp_exact.cli.workers import Crew
 

@@ -20,10 +20,20 @@ NAME = "{name}"  # in an output's path, this stands for the input's name
 def expand(arguments: Sequence[str]) -> list[str]:
     """The files that the arguments name, each once; a folder stands for the problems in it."""
     found = [file for a in arguments for file in (_inside(a) if is_folder(a) else [a])]
-    if STANDARD_INPUT in found and console.is_terminal(sys.stdin):
+    if are_pasted(found):
         end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
         console.note(f"Paste the table, then press {end} on an empty line.")
     return list(dict.fromkeys(found))
+
+
+def is_stream(source: str) -> bool:
+    """Whether only this process can read it: standard input, or a shell's `<(...)`."""
+    return source == STANDARD_INPUT or source.startswith(("/dev/fd/", "/dev/stdin", "/proc/self/"))
+
+
+def are_pasted(sources: Sequence[str]) -> bool:
+    """Whether an input is yet to be typed or pasted at the terminal."""
+    return STANDARD_INPUT in sources and console.is_terminal(sys.stdin)
 
 
 def are_many(arguments: Sequence[str]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -27,7 +28,9 @@ def describe(status: str, **figures: Exact | None) -> str:
 class Meter:
     """One line that tells how the work stands: a count of things done, or a search's figures."""
 
-    def __init__(self, unit: str = "", total: int | None = None) -> None:
+    def __init__(self, unit: str = "", total: int | None = None, waiting: bool = False) -> None:
+        """While `waiting` for someone to type, nothing is drawn: until the first report comes."""
+        self._waiting = waiting
         self._unit, self._total, self._done, self._status = unit, total, 0, "working"
         self._announced = False
         self._bar: Any = None
@@ -46,7 +49,7 @@ class Meter:
                 self._bar.close()
 
     def count(self, done: int, total: int | None = None) -> None:
-        self._done, self._total = done, total or self._total
+        self._done, self._total, self._waiting = done, total or self._total, False
 
     def listen(self, progress: Progress) -> None:
         """Take a search's report. A first compilation is announced, also into a log."""
@@ -54,7 +57,8 @@ class Meter:
             self._announced = True
             self.note(COMPILING)
         figures = {"best": progress.cost, "bound": progress.bound, "nodes": progress.nodes or None}
-        self._status = describe(progress.phase, **figures)
+        self._status = f"{describe(progress.phase, **figures)} (Ctrl-C keeps the best so far)"
+        self._waiting = False
 
     def note(self, text: str) -> None:
         with self.aside():
@@ -70,12 +74,10 @@ class Meter:
 
     def _keep_drawing(self) -> None:
         """A thread draws, so that the time runs on while a search or the compiler is silent."""
-        from time import time
-
-        started = time()
+        started = time.time()  # by the clock that tqdm uses
         while not self._closed.wait(_PATIENCE):
             with self._lock:
-                if not self._closed.is_set():
+                if not (self._closed.is_set() or self._waiting):
                     self._draw(started)
 
     def _draw(self, started: float) -> None:
@@ -83,7 +85,7 @@ class Meter:
 
         if self._bar is None:
             counted = "{n_fmt} of {total_fmt} {unit} |{bar:30}| {elapsed}"
-            layout = counted if self._unit else "{elapsed} {desc} (Ctrl-C keeps the best so far)"
+            layout = counted if self._unit else "{elapsed} {desc}"
             tqdm.set_lock(threading.RLock())  # its own would be shared between processes
             self._bar = tqdm(
                 unit=self._unit, bar_format=layout, leave=False, dynamic_ncols=True, delay=_PATIENCE

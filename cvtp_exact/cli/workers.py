@@ -18,7 +18,7 @@ from typing import Generic, TypeVar
 
 from cvtp_exact.cli.exits import Exit, Failure
 from cvtp_exact.cli.jobs import Job, Watch, attempt, not_started
-from cvtp_exact.cli.paths import STANDARD_INPUT
+from cvtp_exact.cli.paths import is_stream
 from cvtp_exact.cli.progress import Meter
 from cvtp_exact.search.solution import Progress
 from cvtp_exact.search.state import Clock
@@ -61,13 +61,11 @@ class Crew(Generic[Result]):
         pool = ProcessPoolExecutor(size, _CONTEXT, _begin, (self.stopped, self.compiling))
         try:
             with _on_interrupt(signal.SIG_IGN):  # workers inherit this while they start
-                futures = {
-                    s: pool.submit(_work, self.job, s) for s in sources if s != STANDARD_INPUT
-                }
+                futures = {s: pool.submit(_work, self.job, s) for s in sources if not is_stream(s)}
             for source in sources:
                 if source in futures:
                     yield self._collect(futures.pop(source), source)
-                else:  # only this process has standard input
+                else:
                     yield attempt(self.job, source, Watch(self.meter.note, self.meter.listen))
         except BrokenProcessPool:
             return

@@ -125,7 +125,17 @@ def test_a_log_gets_the_first_compilation_once_and_no_live_progress(cvtp, monkey
 
 
 def test_a_name_cannot_steer_the_terminal(cvtp):
-    assert "\x1b" not in cvtp("solve", "\x1b[2Jabsent.csv").err
+    Path("named.json").write_text(json.dumps({"supply": [1], "demand": [1], "title": "\x1b[2J"}))
+    done = cvtp("solve", "\x1b[2Jabsent.csv", "named.json", "-j1")
+    assert "named.json  " in done.out
+    assert "\x1b" not in done.out + done.err
+
+
+def test_a_terminal_gets_its_colours(cvtp, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    assert "\x1b[" in cvtp("solve", "textbook.csv").out
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])
@@ -154,12 +164,25 @@ def test_a_full_disk_behind_standard_output_is_an_error(spawn):
     assert (process.communicate()[1], process.returncode) == (message, 2)
 
 
+@posix
+def test_a_pasted_table_ends_at_the_first_ctrl_d(spawn):
+    keyboard, terminal = os.openpty()
+    process = spawn("solve", "-", "--json", stdin=terminal)
+    os.write(keyboard, Path("textbook.csv").read_bytes() + b"\x04")
+    try:
+        out, err = process.communicate(timeout=120)
+    finally:
+        os.close(keyboard)
+        os.close(terminal)
+    assert json.loads(out)["cost"] == "595"
+    assert "Ctrl-D" in err
+
+
 def interrupted_on_a_terminal(spawn, arguments, sign):
     """Run until the progress line shows `sign`, press Ctrl-C, and return the code and the JSON."""
-    import pty
     import termios
 
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
     process = spawn(
         *arguments,
