@@ -119,14 +119,11 @@ def _header(line: str, width: int, has_corner: bool) -> list[str]:
     if len(tokens) > 2 and rim_word(heading) and len(tokens[-2]) > 1 and not is_corner(tokens[-2]):
         tokens[-2:] = [heading]
     has_own_corner = "/" in tokens[0] or end_word(tokens[0]) == "origin"
-    for cells in (_GAP.split(line), tokens, _with_numbers(tokens, has_own_corner)):
+    wide = _GAP.split(line)
+    for cells in (wide, tokens, _with_numbers(tokens, has_own_corner)):
         if len(cells) == width:
             return ["", *cells] if has_corner else cells
-        if (
-            len(cells) == width + 1
-            and has_corner
-            and (cells is not tokens or _can_be_corner(cells))
-        ):
+        if len(cells) == width + 1 and has_corner and (cells is wide or _can_be_corner(cells)):
             return cells
     if len(tokens) == width - 1 > 1 and not rim_word(tokens[-1]):
         return ["", *tokens] if has_corner else tokens
@@ -147,11 +144,18 @@ def _with_numbers(tokens: list[str], has_corner: bool) -> list[str]:
     return [*tokens[:has_corner], *_tokens(_NUMBERED.sub(_GLUE, " ".join(tokens[has_corner:])))]
 
 
+def _in_file(text: str) -> list[tuple[int, str]]:
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if len(lines) != 1:
+        return lines
+    return [(lines[0][0], cell) for cell in re.split(r"(?<![,;\s])\s+", lines[0][1])]
+
+
 def is_single_file(text: str) -> bool:
-    """Whether the cells come one to a line, which is how some PDF viewers copy a table."""
+    """Whether the cells come one to a line, or all on one, as some PDF viewers copy a table."""
     if len(text) > 20 * MAX_CELL_LENGTH:
         return False
-    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    lines = [cell for _, cell in _in_file(text)]
     rims = [k for k, line in enumerate(lines) if rim_word(line)]
     if len(rims) < 2 or rims[1] < rims[0] + 4:
         return False
@@ -161,12 +165,11 @@ def is_single_file(text: str) -> bool:
 def reflowed_rows(text: str) -> Iterator[tuple[int, Row]]:
     """The header ends at its rim's heading, and each name after it begins a row."""
     row, start, in_header = [""], 1, True
-    for number, line in enumerate(text.split("\n"), 1):
-        cell = line.strip()
-        if cell and not in_header and not is_figure(cell):
+    for number, cell in _in_file(text):
+        if not in_header and not is_figure(cell):
             yield start, tuple(row)
             row, start = [], number
-        if cell and not (row == [""] and is_corner(cell)):
+        if not (row == [""] and is_corner(cell)):
             row.append(cell)
             in_header = in_header and not rim_word(cell)
     yield start, tuple(row)

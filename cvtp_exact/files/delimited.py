@@ -47,7 +47,21 @@ def split_text(text: str, delimiter: str | None) -> tuple[Sheet, str]:
     if delimiter is None and is_single_file(text):
         return Sheet.of(reflowed_rows(text)), "space"
     delimiter = delimiter or _likeliest_delimiter(text)
-    return Sheet.of(_rows(text, delimiter)), delimiter
+    sheet = Sheet.of(_rows(text, delimiter))
+    if delimiter == "comma" and '"' not in text and _has_bare_rates(sheet, text):
+        sheet = Sheet.of(_rows(re.sub(r",(?! )", "\t", text), "tab"))
+    return sheet, delimiter
+
+
+def _has_bare_rates(sheet: Sheet, text: str) -> bool:
+    """Whether rows like `A,7, 10,5, 7,50` fit the header only if a comma and a space join rates."""
+    top = range(min(len(sheet.rows) - 1, _SAMPLE_LINES))
+    header = next((r for r in top if len(sheet.rows[r]) > 1 and rim_word(sheet.rows[r][-1])), None)
+    if header is None or "\t" in text:
+        return False
+    number = sheet.numbers[header + 1]
+    joined = re.split(r",(?! )", text.split("\n", number)[number - 1].rstrip(", "))
+    return len(sheet.rows[header + 1]) > len(sheet.rows[header]) == len(joined)
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, Row]]:

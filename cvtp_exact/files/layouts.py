@@ -21,7 +21,8 @@ from cvtp_exact.files.drafts import Directory, Draft, name_of, names_of
 from cvtp_exact.files.extras import MAIN_ROLES, NUMBERED_VEHICLE, add_table, add_vehicle
 from cvtp_exact.files.grids import find_grid, has_rim_heading
 from cvtp_exact.files.limits import MAX_SIDE, MAX_TABLES, at_most
-from cvtp_exact.files.routes import RouteList, route_draft, route_header
+from cvtp_exact.files.route_drafts import route_draft
+from cvtp_exact.files.routes import RouteList, route_header
 from cvtp_exact.files.sheets import Found, Sheet, shown
 from cvtp_exact.files.source import Note
 from cvtp_exact.files.words import role_word, words
@@ -150,7 +151,10 @@ def _add_lists(draft: Draft, lists: dict[str, Amounts], note: Note) -> None:
             draft.capacities = [fleet.amounts[k] for k in order]
         else:
             draft.vehicles, draft.capacities = names_of(fleet.names or []), fleet.amounts
-    sides = (("supply", "origins", "column"), ("demand", "destinations", "row"))
+    sides = (
+        ("supply", "origins", "column"),
+        ("demand", "destinations", "row (in a list, a column)"),
+    )
     for rim, noun, line in sides:
         if listed := lists.get(rim):
             place, directory = listed.amounts[0].place, Directory(getattr(draft, noun), noun)
@@ -160,5 +164,5 @@ def _add_lists(draft: Draft, lists: dict[str, Amounts], note: Note) -> None:
             order = directory.order(listed.names, len(listed.amounts), place)
             draft.rims[rim] = [listed.amounts[k] for k in order]
         elif rim not in draft.rims:
-            cause = f"expected a last {line} headed {rim.title()}, found none"
+            cause = f"expected a {line} headed {rim.title()}, found none"
             raise InputError(f"{cause}; add one, or give the amounts with --{rim}")

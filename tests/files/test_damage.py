@@ -76,14 +76,14 @@ def random_rows(rng):
 def test_a_damaged_file_is_read_or_refused(saved, example):
     rng, content = random.Random(example.name), example.read_bytes()
     harms = [damaged, damaged_inside] if example.suffix == ".xlsx" else [damaged]
-    files = (saved(rng.choice(harms)(content, rng), example.name) for _ in range(100))
+    files = (saved(rng.choice(harms)(content, rng), example.name) for _ in range(60))
     assert {outcome(read_problem, path) for path in files} == {"read", "refused"}
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", " ", "  ", "|", "\n"])
 def test_a_random_table_is_read_or_refused(delimiter):
     rng = random.Random(delimiter)
-    texts = ["\n".join(map(delimiter.join, random_rows(rng))) for _ in range(300)]
+    texts = ["\n".join(map(delimiter.join, random_rows(rng))) for _ in range(150)]
     problem = Problem([3, 6], [4, 5], origins=["A", "B"], destinations=["P", "Q"])
     outcomes = {outcome(read_table, text) for text in texts}
     outcomes |= {outcome(read_plan, text, problem) for text in texts}

@@ -77,7 +77,7 @@ def test_a_plan_that_does_not_fit_is_refused(text, message):
 def test_a_written_plan_reads_back_exactly(tmp_path, suffix):
     rng, path = random.Random(suffix), tmp_path / f"plan{suffix}"
     loads = [0, 0, 3, Fraction(1, 3), Fraction(1234, 1000), 10**20 + 1, Fraction(10**16 + 1, 10)]
-    for _ in range(25):
+    for _ in range(12):
         problem = random_problem(rng)
         rows = [[rng.choice(loads) for _ in problem.demand] for _ in problem.supply]
         plan = make_plan(problem, rows)

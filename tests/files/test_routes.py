@@ -18,6 +18,8 @@ RIMS = {"supply": "7,5", "demand": "4,8"}
         FULL,
         FULL.replace(",", ";").replace(".", ","),
         FULL.replace(",", "  "),
+        BARE + "A,,7\nB,,5\n,P,4\n,Q,8",
+        BARE + "A,Supply,7\nB,Supply,5\nDemand,P,4\nDemand,Q,8",
         FULL + "Total,,6.5,19,20",
         FULL.replace("A,Q,2,7", "a,Q,2,"),
         "Lanes, 2024\n\n" + FULL + "3 rows selected",

@@ -80,6 +80,7 @@ SAME_TABLE = {
     "single spaces": CLEAN.replace(",", " "),
     "wide spaces": "Table 2 Costs\n" + CLEAN.replace(",", "    "),
     "one cell to a line": CLEAN.replace(",", "\n"),
+    "all on one line": " ".join(CLEAN.replace(",", " ").split()),
     "Markdown": each_line(CLEAN.replace(",", " | "), "| {} |")
     .replace("\n", "\n|---|:-:|--:|---|---|\n", 1)
     .replace("Demand", "**Demand**"),
@@ -141,6 +142,7 @@ def test_standard_input_is_read_whatever_its_format(monkeypatch):
         (RATES.replace(", ", ",") + "Capacity\t15,25", {}),
         (RATES.replace("\t", " ") + "Capacity 15, 25", {}),
         (RATES.replace(", ", ",").replace("\t", " "), {"capacities": "15,25"}),
+        (RATES.replace("\t", ",") + "Capacity,15, 25", {}),
         (RATES.replace("\t", ";") + "Capacity;15, 25", {}),
         (RATES.replace(", ", ";").replace("\t", ",") + "Capacity,15;25", {}),
         (re.sub(r"(\d+, [\d-]+)", r"(\1)", RATES), {"capacities": "15,25"}),
@@ -188,6 +190,12 @@ def test_lines_may_be_numbered(read, delimiter):
     assert (problem.origins, problem.unit_cost) == (("1", "2"), ((8, 6), (9, 12)))
 
 
+def test_pasted_names_that_run_together_are_numbered_with_a_note(read, notes):
+    problem = read("New York Boston Supply\nA 8 6 35\nB 9 12 50\nDemand 45 40")
+    assert (problem.destinations, problem.unit_cost) == (("D1", "D2"), ((8, 6), (9, 12)))
+    assert "could not tell the names" in notes[0]
+
+
 def test_a_name_that_only_contains_a_heading_is_a_name(read):
     problem = read(CLEAN.replace("Cedar", "Office Supply").replace("Süd", "Demand Street"))
     assert (problem.destinations[2], problem.origins[1]) == ("Office Supply", "Demand Street")
@@ -233,7 +241,7 @@ def test_further_tables_stand_under_their_captions(read):
         (",3,", ",$ -,", "line 3, column 3.*expected a number"),
         (",3,7", ",$3,€7", "line 3, column 4.*expected one unit"),
         (",3,", ',"3,', "line 3: .*quotes closed"),
-        ("Demand,20,30,25,\n", "", "expected a last row headed Demand.*--demand"),
+        ("Demand,20,30,25,\n", "", "expected a row .*headed Demand.*--demand"),
         ("25,\n", "25,\nEast,1,2,3,4\n", "line 5: expected the table to end at line 4"),
         ("25,\n", '25,\nCapacity,"15, 25"\n', "line 2, column 2.*expected 2 numbers"),
         ("25,\n", "25,\nCapacity,0\n", "line 5, column 2: expected a number above zero"),
