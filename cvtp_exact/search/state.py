@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from numbers import Real
 
+from cvtp_exact.errors import unexpected
 from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Cell
 from cvtp_exact.proof import Step, Units
@@ -35,6 +37,8 @@ class Clock:
     def __init__(
         self, seconds: float | None, listener: Callable[[Progress], object] | None
     ) -> None:
+        if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
+            raise unexpected("a number of seconds, or None for no limit", seconds, "time_limit")
         self.deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
         self.listener, self.interrupted = listener, False
         self.outer: Clock | None = None

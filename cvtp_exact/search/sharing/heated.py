@@ -79,7 +79,7 @@ class Heated:
             cost = -np.log(before) - np.log(after)
         else:
             cost = np.minimum(before + after, 1e200) / self.state.heat
-        odds = np.exp(cost.min() - cost)
+        odds: Floats = np.exp(cost.min() - cost)
         return odds / float(odds.sum())
 
     def without(self, entries: slice, totals: slice) -> Heated:

@@ -126,4 +126,5 @@ class Hunter:
         """For each cell, 1 if using it costs no regret, falling to 0."""
         least, used = np.full(self.m * self.n, np.inf), self._pool.quantity > 0
         np.minimum.at(least, self._pool.cell[used], self._regrets[used])
-        return 1 / np.square(1 + 10 * least / self.bounder.jump)
+        appeal: Floats = 1 / np.square(1 + 10 * least / self.bounder.jump)
+        return appeal

@@ -1,7 +1,7 @@
 """Move one price for each unit between all rows and all columns, where totals may vary.
 
-If the rows would rather ship more than the columns take, all their shares must rise together. Sweeps
-move one cell at a time, and would need hundreds of rounds for that.
+If the rows would rather ship more than the columns take, all their shares must rise together.
+Sweeps move one cell at a time, and would need hundreds of rounds for that.
 """
 
 from __future__ import annotations

@@ -32,7 +32,7 @@ def root_of(units: Units) -> Node:
             cells.append(np.full(len(span), k))
             quantities.append(np.arange(span.start, span.stop))
             costs.append(_route_costs(route, span[-1])[span.start :])
-    cell, quantity, cost = map(np.concatenate, (cells, quantities, costs))
+    cell, quantity, cost = np.concatenate(cells), np.concatenate(quantities), np.concatenate(costs)
     return Node(np.arange(len(cost)), cell, quantity, cost, cost / 2, _totals(units))
 
 

@@ -28,6 +28,7 @@ def prove(search: Search, potentials: Potentials) -> Outcome:
     """Search from a feasible plan and the linear relaxation's potentials."""
     tree = _Tree(search, potentials)
     hunter, bounder = Hunter(search, tree.bounder, tree.top.bounded), tree.bounder
+    search.report(tree.bound, tree.cases)
     if tree.is_open:
         hunter.begin()
     start, wasted = bounder.work, 0
