@@ -7,7 +7,7 @@ passes its minimum by more than the slack that this sum leaves.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from operator import sub
 
 from cvtp_exact.exact import Exact, ratio
@@ -91,13 +91,13 @@ def narrowed(goal: Weighted, node: Node, ends: dict[Place, tuple[int, int]]) -> 
 def _may_gain(goal: Weighted, u: Sequence[int], v: Sequence[int]) -> Iterator[Cell]:
     """Cells whose price passes their best rate. In the others an empty cell's 0 is the minimum."""
     for i, price in enumerate(u):
-        excess: Iterable[Exact] = v  # of each cell's price over its unit cost, but for uᵢ
+        excess: Sequence[Exact] = v  # of each cell's price over its unit cost, but for uᵢ
         for w, units in goal.terms:
             if row := units.problem.unit_cost and units.problem.unit_cost[i]:
                 factor = ratio(w * units.problem.sign * units.grid, units.money)
                 plain = factor == 1 and None not in row
-                excess = map(sub, excess, row if plain else [factor * (x or 0) for x in row])
-        for j in [j for j, x in enumerate(excess) if x + price > 0]:
+                excess = [*map(sub, excess, row if plain else [factor * (x or 0) for x in row])]
+        for j in [j for j, x in enumerate(excess) if x > -price] if max(excess) > -price else ():
             full = goal.units.span(i, j)[-1]
             routes = [(w, r) for w, units in goal.terms if (r := units.route(i, j))]
             if (price + v[j]) * full > sum(w * at_best_rate(r, full) for w, r in routes):

@@ -9,10 +9,11 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 from operator import add, sub
 from typing import TypeAlias
 
+from cvtp_exact.model import Cell
 from cvtp_exact.proof import Shortfall
 from cvtp_exact.search.network import Graph, cheapest
 
@@ -24,10 +25,14 @@ GappedTable: TypeAlias = Sequence[Sequence[int | None]]
 class Flow:
     """A feasible flow. If it is `optimal`, the potentials u and v prove that."""
 
-    quantities: list[list[int]]
+    loads: dict[Cell, int]  # the routes in use
     u: list[int]
     v: list[int]
     optimal: bool
+
+    @property
+    def quantities(self) -> list[list[int]]:
+        return [[self.loads.get((i, j), 0) for j in range(len(self.v))] for i in range(len(self.u))]
 
 
 def cheapest_flow(
@@ -48,13 +53,13 @@ def cheapest_flow(
     if not run.feasible:
         return shortfall(run.stranded(), m, n)
     flow, price = run.network.flow, run.basis.potential
-    quantities = [list(flow[i * n : (i + 1) * n]) for i in range(m)]
     if lower:
-        quantities = [list(map(add, *rows)) for rows in zip(quantities, lower, strict=True)]
+        flow = list(map(add, flow, chain.from_iterable(lower)))
+    loads = {divmod(k, n): flow[k] for k in compress(range(m * n), flow)}
     # Where no total can vary, the potentials have a free constant; textbooks fix it by u₁ = 0.
     zero = price[m + n if any(rim[0] < rim[-1] for rim in (*supply, *demand)) else 0]
     u, v = [zero - p for p in price[:m]], [p - zero for p in price[m : m + n]]
-    return Flow(quantities, u, v, run.optimal)
+    return Flow(loads, u, v, run.optimal)
 
 
 def _graph(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import compress
-
 from cvtp_exact.exact import ratio
 from cvtp_exact.proof import Close, Potentials, Shortfall, Units
 from cvtp_exact.proof.potentials import potentials_bound
@@ -27,8 +25,7 @@ def relax(search: Search) -> Outcome:
     flow = cheapest_flow(rates, units.supply, units.demand, *bounds, search.out_of_time)
     if isinstance(flow, Shortfall):
         return Outcome([simplest(units, flow), Close()], None)
-    columns, rows = range(len(units.demand)), enumerate(flow.quantities)
-    search.offer({(i, j): row[j] for i, row in rows for j in compress(columns, row)})
+    search.offer(flow.loads)
     step = Potentials([scale], flow.u, flow.v)
     bound = search.cost if linear and flow.optimal else _bound(units, step)
     return Outcome([step, Close()], bound)

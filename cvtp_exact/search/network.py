@@ -6,10 +6,12 @@ what a basis cannot yet place, at a cost that outweighs any path, and never ente
 
 from __future__ import annotations
 
+import struct
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import compress
 from math import isqrt
 
@@ -17,6 +19,7 @@ from cvtp_exact.search import simplex
 from cvtp_exact.search.simplex import FALL, NONE, RISE, STAY, Basis, Integers, Network
 
 COMPILE_FROM = 20_000  # arcs; below this, plain Python is done before numba has loaded
+REUSE_FROM = 200  # arcs, once the kernel is loaded
 WORD = 61  # bits that sums may fill in compiled code
 
 
@@ -54,8 +57,10 @@ class Simplex:
             numbers(graph.cost),
             numbers(graph.capacity),
             _words([0]) * (arcs + root) if compiled else [0] * (arcs + root),
-            array("b", bytes(map(bool, graph.capacity)) + bytes(root)),
+            array("b", bytes([RISE]) * arcs + bytes(root)),
         )
+        for arc in _zeros(graph.capacity):
+            self.network.move[arc] = STAY
         self.network.cost.extend([0] * root)
         self.network.capacity.extend([0] * root)
         empty = [NONE] * (root + 1)
@@ -133,7 +138,8 @@ class Simplex:
 
 def cheapest(graph: Graph, stop: Callable[[], bool]) -> Simplex:
     """The finished run on a graph, in exact integers whatever their size."""
-    if len(graph.cost) < COMPILE_FROM:
+    loaded = _compiled_improve.cache_info().currsize
+    if len(graph.cost) < (min(REUSE_FROM, COMPILE_FROM) if loaded else COMPILE_FROM):
         return Simplex(graph, compiled=False).run(stop)
     cost_bits = WORD - 2 - len(graph.excess).bit_length()
     spare_flow_bits = WORD - graph.flow_limit.bit_length()
@@ -166,14 +172,22 @@ def _with_smaller_flows(graph: Graph, shift: int) -> Graph:
     return replace(graph, capacity=[-(-c >> shift) for c in graph.capacity], excess=excess)
 
 
+def _zeros(values: Sequence[int]) -> Iterator[int]:
+    place = -1
+    with suppress(ValueError):
+        while True:
+            yield (place := values.index(0, place + 1))
+
+
 def _words(values: Sequence[int]) -> array[int]:
-    return array("q", values)
+    return array("q", struct.pack(f"{len(values)}q", *values))  # twice as quick as from a list
 
 
 def _indices(values: Sequence[int]) -> array[int]:
     return array("i", values)
 
 
+@cache
 def _compiled_improve() -> Callable[[Network, Basis, int, int, int], int]:
     from cvtp_exact.search.twin import compiled_twin
 

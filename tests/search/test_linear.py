@@ -27,6 +27,11 @@ def relaxed(problem, faster_than=None, seconds=None):
     return search, outcome
 
 
+def keep_plain(monkeypatch):
+    monkeypatch.setattr(network, "COMPILE_FROM", 10**9)
+    monkeypatch.setattr(network, "REUSE_FROM", 10**9)
+
+
 def reason(problem, faster_than=None):
     search, outcome = relaxed(problem, faster_than)
     assert outcome.bound is None
@@ -108,6 +113,7 @@ def test_any_problem_gets_a_plan_and_a_bound_or_a_reason():
 @pytest.mark.parametrize("seed", range(6))
 def test_middling_flows_agree_with_highs_plain_and_compiled(seed, monkeypatch):
     data = random_network(random.Random(seed), 14, 19)
+    keep_plain(monkeypatch)
     plain = cheapest_flow(*data)
     assert proved_cost(*data) == highs_cost(*data)
     monkeypatch.setattr(network, "COMPILE_FROM", 0)
@@ -130,7 +136,7 @@ def test_huge_numbers_are_exact_after_a_compiled_start(cost, size, monkeypatch):
         data = random_network(random.Random(seed), 9, 12, cost, size)
         warm = proved_cost(*data)
         with monkeypatch.context() as plain:
-            plain.setattr(network, "COMPILE_FROM", 10**9)
+            keep_plain(plain)
             assert warm == proved_cost(*data)
 
 
@@ -141,7 +147,8 @@ def test_a_degenerate_assignment_ends():
     assert proved_cost(*data) == highs_cost(*data)
 
 
-def test_no_time_still_gives_a_plan_and_a_bound():
+def test_no_time_still_gives_a_plan_and_a_bound(monkeypatch):
+    keep_plain(monkeypatch)
     rng = random.Random(3)
     problem = random_problem(rng, (60, 60), ["unit_cost"], largest=50)
     (search, outcome), (full, _) = relaxed(problem, seconds=0), relaxed(problem)

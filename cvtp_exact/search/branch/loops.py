@@ -20,6 +20,7 @@ class Loops:
         self.network, self.units, self.routes = network, network.units, network.routes
         self.trip = [int(best_value(r.fleet).capacity) if r.fleet else 1 for r in self.routes]
         self.mixed = list(map(mixed_load, self.routes))
+        self.unlimited = 2 * max(rim[-1] for rim in self.units.supply)
 
     def next_step(self, node: Node) -> Shift | Split | None:
         """A shift that closes the node, or a split after which one may close half of it or more."""
@@ -32,18 +33,20 @@ class Loops:
         return min(found, key=len)[0] if found else None
 
     def _loops(self, ends: list[tuple[int, int]]) -> Iterator[Loop]:
-        """The loop that each other arc closes in the forest of the arcs with most to give."""
+        """The loop that each other arc closes in the forest of the arcs with most play."""
         network = self.network
-        spans = (self.units.span(*place) for place in network.places)
-        plenty = [high - span[0] for (_, high), span in zip(ends, spans, strict=True)]
+        play = []
+        for arc, (low, high) in enumerate(ends):
+            floor, _, ceiling = self._limits(arc, low, high)
+            play.append(min(high - floor, ceiling - low))
         paths: list[Loop] = [{} for _ in network.neighbours]  # to each node from its tree's root
         tree = list(range(len(paths)))
-        for arc in sorted(range(len(ends)), key=lambda arc: -plenty[arc]):
+        for arc in sorted(range(len(ends)), key=lambda arc: -play[arc]):
             tail, head = network.tail[arc], network.head[arc]
             bridge = _sum(paths[tail] | {arc: 1}, paths[head], -1)
             if tree[tail] == tree[head]:
                 yield bridge
-            elif plenty[arc]:
+            elif play[arc] > 0:
                 for node in [node for node, root in enumerate(tree) if root == tree[head]]:
                     paths[node], tree[node] = _sum(bridge, paths[node], 1), tree[tail]
 
@@ -68,19 +71,23 @@ class Loops:
 
     def _allowed(self, arc: int, change: int, low: int, high: int) -> tuple[int, int]:
         """The part of an arc's interval that can take the change at its plain rate."""
+        floor, start, ceiling = self._limits(arc, low, high)
+        if change < 0:
+            return max(low, floor - change), high
+        return max(low, start), min(high, ceiling - change)
+
+    def _limits(self, arc: int, low: int, high: int) -> tuple[int, int, int]:
+        """How far an arc can fall at its plain rate, and from where to where it can rise."""
         units, (i, j) = self.units, self.network.places[arc]
         span = units.span(i, j)
-        if change < 0:
-            mixed = self.mixed[arc] if arc < len(self.mixed) else 0
-            return max(low, max(span[0], mixed) - change), high
         if i is not None and j is not None:
             most = units.problem.bounds(i, j)[1]
-            last = high if most is None else min(high, most // units.grid - change)
-            return max(low, bool(self.routes[arc].fixed_cost)), last
+            ceiling = self.unlimited if most is None else most // units.grid
+            return max(span[0], self.mixed[arc]), bool(self.routes[arc].fixed_cost), ceiling
         edges = [] if i is None else [s.above // units.grid for s in units.problem.origin_steps[i]]
         middle = (low + high) // 2
-        first = max([low, *(edge + 1 for edge in edges if edge < middle)])
-        return first, min(high, min([span[-1], *(e for e in edges if e >= middle)]) - change)
+        start = max((edge + 1 for edge in edges if edge < middle), default=0)
+        return span[0], start, min([span[-1], *(edge for edge in edges if edge >= middle)])
 
 
 def _sum(one: Loop, other: Loop, sign: int) -> Loop:
