@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import chain
 from typing import ClassVar, cast
 
 from cvtp_exact.audit.layout import entry, grid, plain
@@ -33,11 +32,10 @@ from cvtp_exact.proof.compromise import Scale, scales_of
 
 @dataclass(frozen=True)
 class Programme:
-    """The linear programme as the paper sets it up, and the findings on what went into it."""
+    """The linear programme as the paper sets it up."""
 
     objectives: tuple[Problem, ...]
     scales: tuple[Scale, ...]
-    inputs: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)
@@ -67,8 +65,7 @@ class Compromise:
         m, n = problem.shape
         printed = {cell: number.value for cell, number in self.plan.items()}
         quantities = tuple(tuple(printed.get((i, j), 0) for j in range(n)) for i in range(m))
-        if answer := programme and self._solve(programme):
-            assert programme is not None
+        if programme and (answer := self._solve(programme)):
             self._judge_answer(sheet, programme, answer)
             if self._is_rounded(answer):
                 quantities = answer.quantities  # the rounded loads stand for these
@@ -79,8 +76,7 @@ class Compromise:
             for label, number in (numbers | ({"λ": self.level} if self.level else {})).items():
                 sheet.undecided(number, "compromise", label, why, uses=RIMS)
         if self.optimal:
-            inputs = programme.inputs if programme else ()
-            judge_compromise(sheet, self.optimal, self.level, quantities, inputs)
+            judge_compromise(sheet, self.optimal, self.level, quantities)
 
     def _is_rounded(self, answer: MaxMin) -> bool:
         """Whether the printed plan is this one. A whole number is not taken to be rounded."""
@@ -172,9 +168,7 @@ def _printed_programme(sheet: Sheet) -> Programme | None:
     scales = scales_of(rows, [objective.sign for objective in objectives])
     if all(scale.best == scale.worst for scale in scales):
         return None
-    frozen = tuple(map(_at_printed_costs, objectives, runs))
-    parts = chain(*(run.used.values() for run in runs), *columns)
-    return Programme(frozen, scales, tuple(finding for part in parts for finding in part.inputs))
+    return Programme(tuple(map(_at_printed_costs, objectives, runs)), scales)
 
 
 def _at_printed_costs(objective: Problem, run: Alone) -> Problem:

@@ -10,7 +10,6 @@ from cvtp_exact.audit.printed import Number, Printed
 from cvtp_exact.audit.records import (
     Chart,
     Conclusion,
-    Finding,
     FrontierChart,
     Membership,
     MembershipChart,
@@ -26,10 +25,7 @@ if TYPE_CHECKING:
     from cvtp_exact.objectives import Fuzzy
 
 
-def judge_compromise(
-    sheet: Sheet, claim: Printed, level: Number | None, plan: Matrix, inputs: Sequence[Finding]
-) -> None:
-    """`inputs` are the findings on the printed values from which the paper came to this plan."""
+def judge_compromise(sheet: Sheet, claim: Printed, level: Number | None, plan: Matrix) -> None:
     problem = sheet.problem
     truth, evidence = sheet.proofs.once(("fuzzy", problem), lambda: _prove(sheet))
     subject = f"{sheet.example.title}: the compromise"
@@ -56,7 +52,7 @@ def judge_compromise(
             exact,
             holds,
             " ".join(sentences),
-            (finding.id, *(found.id for found in inputs if found.is_error and not holds)),
+            (finding.id,),
             _tables(truth),
             _charts(truth, point),
             evidence,

@@ -7,16 +7,20 @@ every faster plan costs more.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
+from typing import TypeAlias
 
-from cvtp_exact import search
 from cvtp_exact.errors import InputError
 from cvtp_exact.exact import Exact
 from cvtp_exact.model import Plan, Problem, plan_cost, plan_time
-from cvtp_exact.proof import Certificate, Part, check
-from cvtp_exact.search.solution import Progress, Reason, Solution, Status
-from cvtp_exact.search.state import Clock
+from cvtp_exact.proof import Certificate, Part, Units, check, loads_of
+from cvtp_exact.proof.claims import feasible_plan
+from cvtp_exact.search.shortage import explain
+from cvtp_exact.search.solution import Progress, Reason, Status
+from cvtp_exact.search.solver import CHECKING_SHARE, propose
+from cvtp_exact.search.state import Clock, Search
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,9 @@ class Pair:
     cost: Exact
     time: Exact
     plan: Plan = field(repr=False)
+
+
+Found: TypeAlias = tuple[Part, Pair | None]  # by one search, and not yet checked
 
 
 @dataclass(frozen=True)
@@ -80,45 +87,51 @@ def tradeoff(
         raise InputError("a trade-off needs a single problem, not stages")
     if not problem.has_times:
         raise InputError("a trade-off needs times: give `time` for the routes or for the vehicles")
-    solutions: list[Solution] = []
     with Clock(time_limit, progress).running() as clock:
-        faster_than, plan = None, None
-        while not solutions or (solutions[-1].status == "optimal" and clock.remaining > 0):
-            solution = search.solve(
-                problem,
-                time_limit=None,
-                progress=progress,
-                faster_than=faster_than,
-                canonical=canonical,
-            )
-            solutions.append(solution)
-            if plan := solution.plan:
-                faster_than = plan_time(problem, plan)
+        found = list(_ever_faster(problem, clock, canonical))
         clock.tell(Progress("checking"))
-        certificate = Certificate("frontier", _parts(problem, solutions))
+        certificate = Certificate("frontier", _parts(problem, found))
         proved = check(problem, certificate)
     pairs = tuple(_pair(problem, part.plan) for part in proved.parts if part.plan)
+    if proved.complete and pairs:
+        return Tradeoff(problem, "optimal", pairs, certificate)
     if proved.complete:
-        status: Status = "optimal" if pairs else "infeasible"
-        return Tradeoff(problem, status, pairs, certificate, solutions[0].shortfall)
-    found = [_pair(problem, solution.plan) for solution in solutions if solution.plan]
-    beyond = [pair for pair in found if not pairs or pair.time < pairs[-1].time]
+        reason = explain(Units(problem), certificate.parts[0].steps)
+        return Tradeoff(problem, "infeasible", (), certificate, reason)
+    beyond = [pair for _, pair in found if pair and (not pairs or pair.time < pairs[-1].time)]
     candidate = min(beyond, key=lambda pair: (problem.sign * pair.cost, pair.time), default=None)
+    if candidate:
+        feasible_plan(problem, loads_of(candidate.plan))  # it need not be in the certificate
     return Tradeoff(problem, "limit", pairs, certificate, candidate=candidate)
+
+
+def _ever_faster(problem: Problem, clock: Clock, canonical: bool) -> Iterator[Found]:
+    """Search until one search finds no plan, or does not end in time."""
+    faster_than = None
+    while True:
+        before = clock.remaining
+        part, plan = propose(Search(Units(problem, faster_than), clock), canonical)
+        if (left := clock.remaining) < inf:
+            clock.deadline -= CHECKING_SHARE * (before - left)
+        pair = _pair(problem, plan) if plan else None
+        clock.tell(Progress("searching", pair.cost if pair else None, part.bound))
+        yield part, pair
+        if pair is None or pair.cost != part.bound or clock.remaining <= 0:
+            return
+        faster_than = pair.time
 
 
 def _pair(problem: Problem, plan: Plan) -> Pair:
     return Pair(plan_cost(problem, plan), plan_time(problem, plan), plan)
 
 
-def _parts(problem: Problem, solutions: Sequence[Solution]) -> tuple[Part, ...]:
+def _parts(problem: Problem, found: Sequence[Found]) -> tuple[Part, ...]:
     """A part for each rise in the bound: the first tree to prove it, and the fastest plan on it."""
     parts: list[Part] = []
-    for solution in solutions:
-        [part] = solution.certificate.parts
+    for part, pair in found:
         earlier = parts[-1].bound if parts else None
         if earlier is None or part.bound is None or problem.sign * (part.bound - earlier) > 0:
             parts.append(part)
-        elif solution.cost == earlier:
+        elif pair and pair.cost == earlier:
             parts[-1] = replace(parts[-1], loads=part.loads)
     return tuple(parts)

@@ -18,6 +18,8 @@ from cvtp_exact.search.shortage import explain
 from cvtp_exact.search.solution import ChainSolution, Progress, Solution, Status
 from cvtp_exact.search.state import Clock, Search
 
+CHECKING_SHARE = 0.25  # about the time that the checker takes, against that of the search
+
 _STATUS: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "bound": "limit"}
 
 
@@ -40,13 +42,8 @@ def solve(
         raise unexpected("a Problem", type(problem).__name__)
     with Clock(time_limit, progress).running() as clock:
         search = Search(Units(problem, faster_than), clock)
-        given = None if start is None else _take_start(search, start)
-        outcome = run(search)
-        if canonical and search.cost is not None and outcome.bound == search.cost:
-            make_canonical(search)
-        plan, bound = _best_plan(search, given), search.figure(outcome.bound)
-        clock.tell(Progress("checking", search.figure(search.cost), bound))
-        part = Part(None if plan is None else loads_of(plan), bound, outcome.steps)
+        part, _ = propose(search, canonical, None if start is None else _take_start(search, start))
+        clock.tell(Progress("checking", search.figure(search.cost), part.bound))
         proved = check_cost(problem, part, faster_than)
     step, status = part.steps[0], _STATUS[proved.claim]
     linear = problem.is_linear and status == "optimal"
@@ -60,6 +57,15 @@ def solve(
         prices(search.units, step) if linear and isinstance(step, Potentials) else None,
         explain(search.units, part.steps) if status == "infeasible" else None,
     )
+
+
+def propose(search: Search, canonical: bool, given: Plan | None = None) -> tuple[Part, Plan | None]:
+    """A part of a certificate and its plan, both unchecked: the caller owes them a check."""
+    outcome = run(search)
+    if canonical and search.cost is not None and outcome.bound == search.cost:
+        make_canonical(search)
+    plan, bound = _best_plan(search, given), search.figure(outcome.bound)
+    return Part(None if plan is None else loads_of(plan), bound, outcome.steps), plan
 
 
 def solve_chain(

@@ -1,9 +1,10 @@
 from fractions import Fraction
 
 import pytest
-from audit_helpers import at, audit_of, slips_behind, unconfirmed
+from audit_helpers import at, audit_of, bundled_data, slips_behind, unconfirmed
 from several_objectives import APART, SEESAW
 
+from cvtp_exact.audit import audit_case, case_from_data
 from cvtp_exact.errors import InputError
 from cvtp_exact.exact import show
 from cvtp_exact.model import to_data
@@ -149,3 +150,10 @@ def test_unit_costs_that_a_degenerate_plan_leaves_open_are_undecided():
 def test_a_bad_section_is_refused_with_its_place(problem, sections, message):
     with pytest.raises(InputError, match=message):
         audit_of(keys_of(problem), *sections)
+
+
+def test_the_plan_that_the_cases_note_suggests_gives_the_printed_values():
+    data = bundled_data("goswami-2014")
+    data["sections"][1]["x"] = [[10, 4, 0], [0, 6, 10], [0, 0, 7]]
+    payoffs = [f for f in audit_case(case_from_data(data)).findings if f.kind == "payoff"]
+    assert [finding.verdict for finding in payoffs] == ["confirmed"] * 4

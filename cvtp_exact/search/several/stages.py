@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from math import ceil, inf
+from time import process_time
 
-from cvtp_exact import search
 from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Problem
 from cvtp_exact.proof import Certificate, Load, Part, Units
@@ -34,10 +35,11 @@ from cvtp_exact.search.several.explorer import Explorer
 from cvtp_exact.search.several.ledger import Goal, Ledger, Quantities, Tree
 from cvtp_exact.search.shortage import explain
 from cvtp_exact.search.solution import Reason
+from cvtp_exact.search.solver import CHECKING_SHARE, propose
 from cvtp_exact.search.state import Clock, Search
 
-DIVE = 2  # nodes for each cell
-HALVINGS, STRIDES = 7, 3
+DIVE = 1  # nodes for each cell
+HALVINGS = 7
 
 
 def why_no_plan(problem: Problem, clock: Clock) -> Reason | None:
@@ -54,6 +56,7 @@ def find_compromise(problem: Problem, clock: Clock, *, pairs: bool, canonical: b
         stages.minimise_alone(r, ledger.remaining / (2 * count))
         if not ledger.plans:
             return _certificate(ledger, [])
+    stages.seed()
     settled = [stages.settle_ties(r, 1 / (2 * count)) for r in range(count)]
     if stages.compromise() and not all(settled):  # the payoff table may now have all the time left
         for r in range(count):
@@ -80,14 +83,32 @@ class Stages:
     def minimise_alone(self, r: int, seconds: float) -> None:
         """The search for a single objective serves, and its tree with it."""
         ledger, units = self.ledger, self.ledger.objectives[r]
-        limit = None if seconds == inf else max(seconds, 0)
-        solution = search.solve(units.problem, time_limit=limit)
+        with Clock(max(seconds, 0), ledger.clock.listener).running() as clock:
+            started = process_time()
+            part, plan = propose(Search(Units(units.problem), clock), canonical=False)
         cutoffs: list[int | None] = [None] * self.count
-        if solution.bound is not None:
-            cutoffs[r] = units.cutoff(solution.bound)
-        if solution.plan:
-            ledger.offer(tuple(q // units.grid for row in solution.plan.quantities for q in row))
-        ledger.keep(Tree(tuple(cutoffs), solution.certificate.parts[0].steps, 0))
+        if part.bound is not None:
+            cutoffs[r] = units.cutoff(part.bound)
+        if plan:
+            ledger.offer(tuple(q // units.grid for row in plan.quantities for q in row))
+        checking = CHECKING_SHARE * min(process_time() - started, max(seconds, 0))
+        ledger.keep(Tree(tuple(cutoffs), part.steps, checking))
+
+    def seed(self) -> None:
+        """Round the linear relaxation's compromise, so that even a short search has a fair plan."""
+        scales, plain = self.scales(), self.explorer.plain
+        if any(s.best < s.worst for s in scales) and self.ledger.remaining > 0:
+            plain.examine(plain.root(), self._goal_above(scales, 0))
+
+    def _goal_above(self, scales: Sequence[Scale], level: Exact) -> Goal:
+        """A λ above this level, and above that of every plan found."""
+        direction = [int(s.worst - s.best) for s in scales]
+        return Goal(
+            self.ledger, lambda: _above(scales, max(level, self._reached(scales))), direction
+        )
+
+    def _reached(self, scales: Sequence[Scale]) -> Exact:
+        return max(level_of(scales, costs) for costs in self.ledger.plans)
 
     def settle_ties(self, r: int, share: float) -> bool:
         """Prove row r of the payoff table, in so much of the time that is left."""
@@ -118,30 +139,27 @@ class Stages:
         return self._raise_level(scales) and self.settle(rivals)
 
     def _raise_level(self, scales: Sequence[Scale]) -> bool:
-        """Dive for a good plan, find the bound that needs no split, and walk down from that.
+        """Find the bound that needs no split, and walk down from it: first diving, then proving.
 
         Tight cutoffs make small trees and good plans, and each miss is a bound to report.
         """
-        ledger, direction = self.ledger, [int(s.worst - s.best) for s in scales]
-
-        def reached() -> Exact:
-            return max(level_of(scales, costs) for costs in ledger.plans)
+        reached = partial(self._reached, scales)
 
         def refute_above(level: Exact, budget: float) -> bool:
-            goal = Goal(ledger, lambda: _above(scales, max(level, reached())), direction)
-            return self.explorer.refute(goal, budget)
+            return self.explorer.refute(self._goal_above(scales, level), budget)
 
-        if reached() == 1 or refute_above(0, DIVE * len(ledger.cells)):
-            return True
         bound, missed = Fraction(1), reached()
-        for _ in range(HALVINGS):
+        for _ in range(HALVINGS if missed < 1 else 0):
             middle = (bound + max(missed, reached())) / 2
             bound, missed = (middle, missed) if refute_above(middle, 1) else (bound, middle)
-        stride = (bound - reached()) / STRIDES
-        while bound > reached():
-            bound -= stride
-            if not refute_above(bound, inf):
-                return False
+        for budget in (DIVE * len(self.ledger.cells), inf):
+            aim, stride = bound, Fraction(1, 2**HALVINGS)
+            while aim > reached():
+                aim, stride = aim - stride, 2 * stride
+                if refute_above(aim, budget):
+                    bound = aim
+                elif self.ledger.remaining <= 0 or budget == inf:
+                    return False
         return True
 
     def settle(self, rivals: Callable[[], Iterable[tuple[Cutoffs, int]]], share: float = 1) -> bool:
