@@ -13,7 +13,7 @@ from cvtp_exact.errors import InputError, unexpected
 from cvtp_exact.exact import Exact, show_decimal, tidy
 from cvtp_exact.files.atomic import write_atomically
 from cvtp_exact.files.source import Source
-from cvtp_exact.model import Chain, Plan, Problem, plan_cost, plan_time
+from cvtp_exact.model import Chain, Plan, Problem, make_plan, plan_cost, plan_time
 
 Table: TypeAlias = Sequence[Sequence[str | Exact]]
 Stages: TypeAlias = Sequence[tuple[Problem, Plan]]
@@ -49,6 +49,8 @@ def write_plan(
 def _routes(stages: Stages, noun: str) -> Table:
     vehicles = list(dict.fromkeys(v.name for problem, _ in stages for v in problem.vehicles))
     first = stages[0][0]
+    if noun == "plan" and _is_priced_by_objectives(first):
+        return _routes_by_objective(stages, noun)
     header = [noun, "origin", "destination", "quantity"]
     header += [*(f"trips of {name}" for name in vehicles), "spare room"] if vehicles else []
     alternatives = noun == "plan" and len(stages) > 1
@@ -59,6 +61,28 @@ def _routes(stages: Stages, noun: str) -> Table:
         totals = [plan_cost(problem, plan), plan_time(problem, plan)] if alternatives else []
         rows += ([number, *row, *totals] for row in _stage_routes(problem, plan, vehicles))
     return rows if len(stages) > 1 else [row[1:] for row in rows]
+
+
+def _is_priced_by_objectives(problem: Problem) -> bool:
+    return bool(problem.objectives) and problem.is_linear and problem.unit_cost is None
+
+
+def _by_objective(stages: Stages) -> Iterator[tuple[str, Stages]]:
+    """The same quantities under each objective's prices, with the trips that suit it best."""
+    for problem in stages[0][0].by_objective:
+        yield str(problem.title), [(problem, make_plan(problem, p.quantities)) for _, p in stages]
+
+
+def _routes_by_objective(stages: Stages, noun: str) -> Table:
+    shared = 3 if len(stages) == 1 else 4  # the columns up to the quantity
+    merged: list[list[str | Exact]] = []
+    for name, priced in _by_objective(stages):
+        header, *rows = _routes(priced, noun)
+        merged = merged or [list(row[:shared]) for row in (header, *rows)]
+        merged[0] += [f"{name}: {heading}" for heading in header[shared:]]
+        for line, row in zip(merged[1:], rows, strict=True):
+            line += row[shared:]
+    return merged
 
 
 def _word(problem: Problem) -> str:
@@ -93,6 +117,10 @@ def _sheets(stages: Stages, noun: str) -> dict[str, Table]:
 
 
 def _summary(stages: Stages, noun: str) -> Iterator[list[str | Exact]]:
+    if noun == "plan" and _is_priced_by_objectives(stages[0][0]):
+        for name, priced in _by_objective(stages):
+            yield from ([f"{name}: {what}", figure] for what, figure in _summary(priced, noun))
+        return
     word = _word(stages[0][0])
     if noun == "stage" or len(stages) == 1:
         yield [f"Total {word}", tidy(sum(plan_cost(problem, plan) for problem, plan in stages))]

@@ -45,7 +45,8 @@ def read_bytes(source: Source) -> bytes:
         if source == "-":
             if sys.stdin is None:
                 raise InputError("cannot be read: it is closed")
-            return _up_to_limit(sys.stdin.buffer.read)
+            stream = sys.stdin.buffer  # at a terminal, `read` would swallow the first Ctrl-D
+            return _up_to_limit(getattr(stream, "read1", stream.read))
         with open(source, "rb") as file:
             _refuse_past_limit(os.fstat(file.fileno()).st_size)
             return _up_to_limit(file.read)

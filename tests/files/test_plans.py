@@ -126,6 +126,17 @@ def test_the_plans_of_a_trade_off_come_with_their_cost_and_time(tmp_path):
     ]
 
 
+def test_a_compromise_is_priced_by_each_objective(tmp_path):
+    money = {"name": "Money", "vehicles": [{"name": "Van", "capacity": 3, "cost": 5}]}
+    problem = Problem([4], [4], objectives=[money, {"name": "Smoke", "unit_cost": 2}])
+    for name in ("p.csv", "p.xlsx"):
+        write_plan(tmp_path / name, problem, make_plan(problem, [[4]]))
+    row = dict(zip(*csv_rows(tmp_path / "p.csv"), strict=True))
+    assert (row["Money: trips of Van"], row["Money: route cost"]) == ("2", "10")
+    summary = list(load_workbook(tmp_path / "p.xlsx")["Summary"].values)
+    assert summary == [("Money: Total cost", 10), ("Smoke: Total cost", 8)]
+
+
 def test_names_stay_text(tmp_path):
     names = ["=1+1", "+A1", "-A1", "@SUM(A1)", "007", 'Łódź, "east"']
     problem = Problem([1] * 6, [6], origins=names)
