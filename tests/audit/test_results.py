@@ -8,7 +8,7 @@ import pytest
 from audit_helpers import at, audit_of, unconfirmed
 from oracles import all_plans, brute_cost, brute_optimum, random_problem
 
-from cvtp_exact import search
+from cvtp_exact import objectives, search
 from cvtp_exact.audit import audit_case, audit_claim, case_from_data
 from cvtp_exact.errors import InputError
 from cvtp_exact.model import Chain, Problem
@@ -273,3 +273,17 @@ def test_a_cost_that_rounds_either_end_of_an_open_range_is_undecided(monkeypatch
     (finding,) = claimed(cost=1000).findings
     assert finding.verdict == "undecided"
     assert finding.sentence.startswith("the proof ran out of time")
+
+
+def test_pairs_beyond_a_frontier_that_ran_out_of_time_are_undecided(monkeypatch):
+    whole = objectives.tradeoff(Problem(**TIMED))
+    cut = replace(whole, status="limit", pairs=whole.pairs[:1])
+    monkeypatch.setattr(objectives, "tradeoff", lambda *_, **__: cut, raising=False)
+    pairs = ["(2, 9)", "(3, 9)", "(10, 3)"]
+    audit = audit_of(TIMED, {"kind": "pairs", "pairs": pairs, "complete": True, "fastest": True})
+    assert [finding.verdict for finding in audit.findings] == [
+        "confirmed",
+        "wrong",
+        *["undecided"] * 3,
+    ]
+    assert audit.timed_out

@@ -253,3 +253,56 @@ def test_a_doubt_on_a_section_is_on_each_of_its_findings():
 def test_each_run_continues_from_its_own_last_plan():
     other, pivot = {"run": "other", "x": AFTER_21}, {"reached_by": "pivot", "x": AFTER_13}
     assert unconfirmed(audit_of(PLAIN, START, other, pivot)) == {}
+
+
+def test_two_potentials_that_changed_places_are_told_so():
+    swapped = audit_of(PLAIN, START | {"u": [0, 6], "v": [4, -1, ""]})
+    assert at(swapped, "T1, v2").sentence.endswith("it has changed places with u2")
+    copied = audit_of(PLAIN, START | {"u": [0, 6], "v": [4, 5, ""]})
+    assert not any("changed places" in finding.sentence for finding in copied.findings)
+
+
+def test_a_stop_that_the_papers_own_figures_forbid_is_a_slip_of_its_own():
+    for more in ({"c": [["", "", "4"], ["1", "", ""]]}, {"d": [["", "", "-6"], ["4", "", ""]]}):
+        audit = audit_of(PLAIN, START | more | {"all_d": ">= 0"})
+        assert at(audit, "T1, all evaluations").verdict == "wrong"
+
+
+def test_an_entering_cell_is_inherited_only_if_the_printed_evaluations_point_to_it():
+    def verdict(cell):
+        section = START | {"d": [["", "", "1"], ["-1", "", ""]], "entering": cell}
+        return at(audit_of(PLAIN, section), "T1, entering cell").verdict
+
+    assert [verdict(cell) for cell in ("1,3", "2,1", "1,1")] == ["confirmed", "inherited", "wrong"]
+
+
+def test_a_pivot_from_a_final_tableau_is_wrong():
+    final = {"x": [["", 10, 20], [20, 5, ""]], "entering": "(1, 1)", "theta": 10}
+    audit = audit_of(PLAIN, final | {"loop": ["1,1", "1,2", "2,2", "2,1"], "leaving": "(2, 1)"})
+    assert [(f.verdict, f.exact) for f in audit.findings[1:]] == [
+        ("wrong", "none"),
+        ("inherited", "none"),
+        ("inherited", "none"),
+        ("wrong", "none"),
+    ]
+
+
+def test_a_loop_that_misses_the_entering_cell_is_wrong():
+    audit = audit_of(PLAIN, START | {"loop": ["1,1", "1,2", "2,2", "2,1"]})
+    assert at(audit, "T1, loop").exact == "(1, 3), (1, 2), (2, 2), (2, 3)"
+
+
+@pytest.mark.parametrize(
+    ("pivot", "errors"),
+    [
+        ({"theta": 5, "leaving": "2,2"}, {}),
+        ({"theta": 10, "leaving": "2,2"}, {"T1, leaving cell": "wrong"}),
+        ({"loop": ["1,1", "1,2", "2,2", "2,1"], "theta": 5}, {}),
+        ({"loop": ["1,1", "1,2", "2,2", "2,1"], "theta": 10}, {"T1, θ": "wrong"}),
+        ({"entering": "2,1", "theta": 5}, {}),
+        ({"entering": "2,1", "theta": 10}, {"T1, θ": "wrong"}),
+    ],
+)
+def test_either_tied_cell_may_enter_but_the_rest_of_the_pivot_must_be_its_own(pivot, errors):
+    tied = PLAIN | {"unit_cost": [[4, 6, 8], [2, 5, 8]]}
+    assert unconfirmed(audit_of(tied, START | pivot)) == errors
