@@ -11,6 +11,7 @@ from cvtp_exact.search.linear import relax
 from cvtp_exact.search.state import Outcome, Search
 
 TINY, TINY_NODES = 20, 100  # cells, and cases to try in plain Python
+LARGE_RIM, LARGE_VEHICLE = 800, 50  # in the grid; from about here covers are the quicker
 MAX_ENTRIES = 10**6  # quantities in all cells together
 MAX_TOTALS = 10**7  # places in all the knapsacks' tables
 MAX_KNAPSACK, KNAPSACK_RATE = 5 * 10**8, 3 * 10**7  # additions in one step, and checked in a second
@@ -24,6 +25,8 @@ def run(search: Search) -> Outcome:
     prices = first.steps[0]
     if not (isinstance(prices, Potentials) and can_tabulate(search.units, search.clock.remaining)):
         return branch(search, first)
+    if _has_long_runs(search.units):
+        return branch(search, first)
     if prod(search.units.problem.shape) <= TINY:  # most are done before numba would have loaded
         first = branch(search, first, TINY_NODES)
         if first.bound == search.cost or search.out_of_time():
@@ -31,6 +34,18 @@ def run(search: Search) -> Outcome:
     from cvtp_exact.search.sharing.tree import prove  # loads numba
 
     return max(first, prove(search, prices), key=lambda outcome: outcome.bound or 0)
+
+
+def _has_long_runs(units: Units) -> bool:
+    """Whether route costs change so seldom that a table of every quantity would be a waste."""
+    problem, rims = units.problem, units.supply + units.demand
+    if not problem.vehicles:
+        return not any(map(any, problem.fixed_cost or ()))  # only step charges are left
+    sizes = [
+        size for vehicle in problem.vehicles for row in vehicle.capacity for size in row if size
+    ]
+    large = sum(rim[-1] for rim in rims) >= LARGE_RIM * len(rims)
+    return large and min(sizes) >= LARGE_VEHICLE * units.grid
 
 
 def can_tabulate(units: Units, seconds: float = inf) -> bool:

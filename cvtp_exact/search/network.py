@@ -74,7 +74,7 @@ class Simplex:
     def run(self, stop: Callable[[], bool]) -> Simplex:
         """Pivot to the optimum, or until `stop` says so and the flow is feasible."""
         improve, pivots = (_compiled_improve(), 5000) if self.compiled else (simplex.improve, 100)
-        start, block = 0, max(10, isqrt(self.arcs))
+        start, block = 0, max(10, isqrt(self.arcs // 2))
         while not self.optimal:
             start = improve(self.network, self.basis, start, block, pivots)
             self.optimal = start == NONE

@@ -17,8 +17,9 @@ from cvtp_exact.search.linear import relax
 from cvtp_exact.search.state import Outcome, Search
 
 PLAIN_WORK = 2000  # cells times cases: about what plain Python does while numba would load
-MAX_CELLS = 40_000
+MAX_CELLS = 15_000  # in a tree, for its memory
 SECONDS_A_CELL = 4e-3  # allowed for a first case with covers, and its check
+CHECKING_A_CELL = 4e-5  # seconds, for the first bound alone
 MAX_BYTES = 4 * 10**8  # of open cases and of the proof
 LEAST_CHECK = 3.0  # seconds that the checker may take even when the time is up
 WHOLE = 50  # cells in a problem that is too small for neighbourhoods
@@ -35,7 +36,7 @@ def branch(search: Search, first: Outcome, node_limit: int | None = None) -> Out
         return first
     planner = Planner(search, prices) if cells > WHOLE and node_limit is None else None
     if cells > min(MAX_CELLS, max(PLAIN_WORK, search.clock.remaining / SECONDS_A_CELL)):
-        while planner and planner.hopeful and not search.out_of_time(cells * SECONDS_A_CELL / 100):
+        while planner and planner.hopeful and not search.out_of_time(cells * CHECKING_A_CELL):
             planner.improve()
             search.report(first.bound, 0)
         return first
@@ -44,6 +45,8 @@ def branch(search: Search, first: Outcome, node_limit: int | None = None) -> Out
     plain = tree.grow(PLAIN_WORK // cells if node_limit is None else node_limit)
     if node_limit is not None or tree.bound > search.cutoff or tree.examiner.out_of_time():
         return plain
+    if planner:
+        planner.begin(search)
     tree = Tree(_with_covers(search, network), prices, first.bound)
     return max(plain, tree.grow(inf, planner), key=lambda outcome: outcome.bound or 0)
 
@@ -69,6 +72,12 @@ class Planner:
     def due(self) -> bool:
         share = self.lines / (self.lines + 30) / (1 + self.failures / self.lines)
         return self.spent < share * (time.monotonic() - self.started)
+
+    def begin(self, search: Search) -> None:
+        """A good plan narrows every case, so it may have a third of the time before the tree."""
+        while self.failures < self.lines and 2 * self.spent < search.clock.remaining:
+            self.improve()
+            search.report(None, 0)
 
     def improve(self) -> None:
         start = time.monotonic()
