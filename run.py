@@ -56,9 +56,8 @@ def set_up(requirement):
     installed = stamp.read_text() if stamp.exists() and shutil.which(PYTHON) else ""
     if installed.startswith(requirement):  # ".[test]" covers "."
         return
-    print(
-        f"Installing cvtp-exact in {ENVIRONMENT}. This happens once.", file=sys.stderr, flush=True
-    )
+    what = "the test tools" if installed else "cvtp-exact"
+    print(f"Installing {what} in {ENVIRONMENT}. This happens once.", file=sys.stderr, flush=True)
     if not works(PYTHON, "-m", "pip", "--version"):
         advice = "On Debian and Ubuntu, Python needs the package python3-venv."
         step([recent_python(), "-m", "venv", str(ENVIRONMENT)], advice)
