@@ -1,6 +1,7 @@
 """Random problems with several objectives, and their answers by enumeration."""
 
 from fractions import Fraction
+from operator import le
 
 from oracles import all_plans, brute_cost, random_data
 
@@ -61,12 +62,11 @@ def brute_compromise(points):
 
 
 def efficient(points):
-    def beaten(point):
-        return any(
-            q != point and all(a <= b for a, b in zip(q, point, strict=True)) for q in points
-        )
-
-    return sorted(point for point in points if not beaten(point))
+    kept = []
+    for point in sorted(points):
+        if not any(all(map(le, earlier, point)) for earlier in kept):
+            kept.append(point)
+    return kept
 
 
 def two_vehicles(small, large):

@@ -179,3 +179,14 @@ def test_a_result_can_pass_between_processes():
 def test_bad_arguments_are_refused(problem, options, cause):
     with pytest.raises(InputError, match=cause):
         fuzzy(problem, **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_engines_that_take_turns_agree_with_enumeration(seed, monkeypatch):
+    monkeypatch.setattr(explorer, "TINY_NODES", 0)
+    monkeypatch.setattr(explorer, "FIRST_TURN", 1)
+    problem = random_objectives(
+        random.Random(seed), 2, (3, 3), ["vehicles", "steps"], ["unbalanced"]
+    )
+    found = fuzzy(problem)
+    assert (values(found.pairs), found.pairs_complete) == (efficient(brute_points(problem)), True)

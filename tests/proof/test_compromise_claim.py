@@ -44,8 +44,8 @@ def assert_true(problem, proved, points):
 def feasible_problem(rng):
     while True:
         problem = random_objectives(rng, rng.choice([2, 2, 3]))
-        if 2 < len(efficient(points := brute_points(problem))) < 8:
-            return problem, points
+        if 2 < len(front := efficient(brute_points(problem))) < 8:
+            return problem, front
 
 
 def test_the_certificate_survives_its_file(certificate, tmp_path):

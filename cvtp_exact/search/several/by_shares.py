@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,13 +19,10 @@ from cvtp_exact.proof import Close, Shares, Split, Step, Units
 from cvtp_exact.proof.compromise import Cutoffs
 from cvtp_exact.search.several.ledger import Examined, Goal
 from cvtp_exact.search.sharing.bounding import typical_jump
+from cvtp_exact.search.sharing.branching import half
 from cvtp_exact.search.sharing.hard import bound_and_regrets
+from cvtp_exact.search.sharing.heated import Heated
 from cvtp_exact.search.sharing.layout import (
-    BASE,
-    HIGH,
-    LAST,
-    LOW,
-    ORIGIN,
     Floats,
     Layout,
     Node,
@@ -33,7 +31,6 @@ from cvtp_exact.search.sharing.layout import (
     lay_out,
     select,
 )
-from cvtp_exact.search.sharing.soft import FLOOR, Soft, sweep, unweigh, weigh
 from cvtp_exact.search.sharing.tables import rims_of, root_of
 
 # Costs count in typical jumps here, and so do heats. Each heat of a list gets one Newton step.
@@ -42,6 +39,9 @@ COOLING = (0.05, 0.05, 0.025, 0.025, 0.01, 0.01)
 SPLIT_HEAT, SWEEPS, TOLERANCE = 0.025, 5, 0.1
 OVERSHOOT = 1.5  # the cells' variances, added up, overstate the curvature
 AGAIN, WORTH_A_STEP = 0.7, 0.9  # the part of the entries that a step must leave less than
+EVEN = 10  # typical jumps
+
+Choice: TypeAlias = tuple[float, Split, float]  # a split's score, and the odds of its low half
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,9 @@ class ByShares:
         self.stepped = np.flatnonzero(self.charges.any(axis=(0, 2))).tolist()
         self.jumps = np.array(list(map(typical_jump, roots, rims)))
         self.scale = 2.0 ** math.ceil(math.log2(max(2048, 128 * self.jumps.max())))
+        self.largest = (
+            2.0**50 / self.scale / math.prod(self.shape)
+        )  # so that sums of shares are exact
         self.slopes = np.zeros(len(self.rims.charge))
 
     @property
@@ -69,6 +72,12 @@ class ByShares:
         """Whether every weighted sum stays a whole number that a float holds exactly."""
         dearest = abs(self.costs).max(axis=1, initial=0) + self.charges.max(axis=(1, 2))
         return bool((dearest / self.jumps).sum() * self.scale * math.prod(self.shape) < 2**46)
+
+    @property
+    def is_even(self) -> bool:
+        """Whether there are no step charges, and no rise in a cost far above its typical jump."""
+        rises = abs(np.diff(self.costs))[:, np.diff(self.first.cell) == 0].max(axis=1, initial=0)
+        return not self.stepped and bool((rises <= EVEN * self.jumps).all())
 
     def root(self) -> Case:
         zero = np.zeros(len(self.first.cell))
@@ -92,7 +101,9 @@ class ByShares:
             kept = 0.0 if left is None else len(left.cell) / len(case.node.cell)
             if kept < WORTH_A_STEP:
                 steps.append(step)
-                checking += 2e-4 + 5e-8 * layout.work + 3e-6 * len(layout.extra)
+                checking += (
+                    2e-4 + 5e-8 * layout.work + 3e-6 * len(layout.extra) + 2e-5 * len(layout.cells)
+                )
                 if left is None:
                     return Examined([*steps, Close()], checking)
                 case = replace(case, node=left)
@@ -121,15 +132,16 @@ class ByShares:
             node = node._replace(cost=cost, share=node.share + (cost - node.cost) / 2)
             rims = self._rims(weights)
             layout = lay_out(node, rims)
-            soft = weigh(node, rims, layout, self.slopes, heat)
-            bound, _ = sweep(layout, soft, SWEEPS, TOLERANCE, target)
-            unweigh(node, rims, layout, self.slopes, soft)
+            heated = Heated.at(heat, node, rims, layout, self.slopes)
+            bound, _ = heated.sweep(SWEEPS, TOLERANCE, target)
+            node = node._replace(share=heated.shares().clip(-self.largest, self.largest))
             if bound > target or (len(heats) - k) in (0, 2):
                 bound, regrets, shares = bound_and_regrets(node, rims, layout, self.scale)
                 if (slack := target * self.scale - bound) < 0:
                     break
-            excess = (costs @ soft.odds + self._step_charges(layout, soft) - limits) / self.jumps
-            mix = self._shifted(mix, np.where(limited, excess, -np.inf), node, costs, soft)
+            expected = costs @ heated.state.odds + self._step_charges(heated)
+            excess = np.where(limited, (expected - limits) / self.jumps, -np.inf)
+            mix = self._shifted(mix, excess, costs, heated)
         keep = regrets <= slack
         left = None if slack < 0 or empties_a_cell(node, keep) else select(node, keep)
         return Case(node, weights * self.jumps / self.scale), _step(weights, node, shares), left
@@ -139,20 +151,17 @@ class ByShares:
             return self.rims
         return self.rims._replace(charge=np.tensordot(weights, self.charges, 1) / self.scale)
 
-    def _step_charges(self, layout: Layout, soft: Soft) -> Floats:
+    def _step_charges(self, heated: Heated) -> Floats:
         """What each objective expects to pay for the origins' totals."""
         expected = np.zeros(len(self.jumps))
-        for line in self.stepped:
-            stop, base = layout.stops[layout.lines[line, LAST]], layout.lines[line, BASE]
-            totals = np.arange(stop[LOW], stop[HIGH] + 1)
-            odds = soft.before[stop[ORIGIN] + totals] * soft.after[stop[ORIGIN] + totals] + FLOOR
-            expected += self.charges[:, line, base + totals] @ (odds / odds.sum())
+        for origin in self.stepped:
+            least, odds = heated.least_total(origin), heated.odds_of_totals(origin)
+            expected += self.charges[:, origin, least : least + len(odds)] @ odds
         return expected
 
-    def _shifted(
-        self, mix: Floats, excess: Floats, node: Node, costs: Floats, soft: Soft
-    ) -> Floats:
+    def _shifted(self, mix: Floats, excess: Floats, costs: Floats, heated: Heated) -> Floats:
         """Move weight from the objective with the most room to the one with the least."""
+        node, soft = heated.node, heated.state
         gains, loses = int(excess.argmax()), int(np.where(mix > 0, excess, np.inf).argmin())
         change = costs[gains] / self.jumps[gains] - costs[loses] / self.jumps[loses]
         means = np.bincount(node.cell, change * soft.odds)
@@ -168,18 +177,36 @@ class ByShares:
 
     def _split(self, case: Case, layout: Layout) -> tuple[Split, list[Case], bool]:
         """Split where the odds are most in doubt across the largest jump in the costs."""
-        node, rims = case.node, self._rims(case.mix / self.jumps * self.scale)
-        soft = weigh(node, rims, layout, self.slopes, SPLIT_HEAT)
-        sweep(layout, soft, SWEEPS, TOLERANCE, math.inf)
+        rims, stress = self._rims(case.mix / self.jumps * self.scale), (case.mix + 0.1) / self.jumps
+        heated = Heated.at(SPLIT_HEAT, case.node, rims, layout, self.slopes)
+        heated.sweep(SWEEPS, TOLERANCE, math.inf)
+        choices = [self._in_a_cell(heated, stress), *self._at_steps(heated, stress)]
+        _, split, below = max(choices, key=lambda choice: choice[0])
+        nodes = (half(case.node, split, high, self.shape[0]) for high in (False, True))
+        return split, [replace(case, node=node) for node in nodes if node], below < 0.5
+
+    def _in_a_cell(self, heated: Heated, stress: Floats) -> Choice:
+        node = heated.node
         inside = node.cell[1:] == node.cell[:-1]
-        below = np.cumsum(soft.odds)[:-1] - np.cumsum(~inside)  # each cell's odds add up to 1
-        rises = (case.mix + 0.1) / self.jumps @ abs(np.diff(self.costs[:, node.entry]))
-        doubt = np.fmax(np.minimum(below, 1 - below), 1e-9) * (rises + 0.1)
+        below = np.cumsum(heated.state.odds)[:-1] - np.cumsum(~inside)  # a cell's odds add up to 1
+        doubt = _doubt(below, stress @ abs(np.diff(self.costs[:, node.entry])))
         entry = int(np.where(inside, doubt, -1).argmax())
-        cell, at = int(node.cell[entry]), int(node.quantity[entry])
-        elsewhere, above = node.cell != cell, node.quantity > at
-        halves = [replace(case, node=select(node, elsewhere | side)) for side in (~above, above)]
-        return Split(*divmod(cell, self.shape[1]), at), halves, bool(below[entry] < 0.5)
+        split = Split(*divmod(int(node.cell[entry]), self.shape[1]), int(node.quantity[entry]))
+        return float(doubt[entry]), split, float(below[entry])
+
+    def _at_steps(self, heated: Heated, stress: Floats) -> Iterator[Choice]:
+        for origin in self.stepped:
+            least, odds = heated.least_total(origin), heated.odds_of_totals(origin)
+            rises = stress @ np.diff(self.charges[:, origin, least : least + len(odds)])
+            below = np.cumsum(odds)[:-1]
+            doubt = _doubt(below, rises)
+            for k in np.flatnonzero(rises).tolist():
+                yield float(doubt[k]), Split(origin, None, least + k), float(below[k])
+
+
+def _doubt(below: Floats, rises: Floats) -> Floats:
+    doubt: Floats = np.fmax(np.minimum(below, 1 - below), 1e-9) * (rises + 0.1)
+    return doubt
 
 
 def _step(weights: Floats, node: Node, shares: Floats) -> Shares:

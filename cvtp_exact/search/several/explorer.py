@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from math import inf
 from typing import Any
@@ -12,7 +12,10 @@ from cvtp_exact.search.engines import can_tabulate
 from cvtp_exact.search.several.by_flows import ByFlows
 from cvtp_exact.search.several.ledger import Engine, Goal, Ledger, Quantities, Tree, explore
 
-TINY, TINY_NODES = 12, 300  # cells, and cases in all that plain Python does before numba has loaded
+TINY = 12  # cells
+TINY_NODES = 300  # in all: about what plain Python does before numba would have loaded
+FIRST_TURN = 100  # nodes
+
 Spans = Mapping[int, tuple[int, int]]  # the least and the most in some cells
 
 
@@ -22,15 +25,18 @@ class Explorer:
         self.plain_until = TINY_NODES if len(ledger.cells) <= TINY else 0
 
     @cached_property
-    def engine(self) -> Engine[Any]:
-        """Cost shares see whole trips, so they serve wherever there are any and the tables fit."""
+    def engines(self) -> list[Engine[Any]]:
+        """Cost shares see whole trips, so they serve wherever there are any and the tables fit.
+
+        No one heat suits charges of very different sizes, so there potentials take turns with them.
+        """
         objectives, seconds = self.ledger.objectives, self.ledger.remaining
         if self.plain.curved and all(can_tabulate(units, seconds) for units in objectives):
             from cvtp_exact.search.several.by_shares import ByShares  # loads numba
 
             if (engine := ByShares(objectives)).is_exact:
-                return engine
-        return self.plain
+                return [engine] if engine.is_even else [self.plain, engine]
+        return [self.plain]
 
     def refute(self, goal: Goal, budget: float = inf, reserve: float = 0) -> bool:
         """Whether the ledger covers the goal's cutoffs, after so many nodes at the most."""
@@ -59,13 +65,23 @@ class Explorer:
         return plan
 
     def _explore(self, goal: Goal, spans: Spans, budget: float, reserve: float) -> Tree | None:
-        if self.ledger.remaining <= reserve:
-            return None
-        if (spare := self.plain_until - self.ledger.nodes) > 0:
-            tree = _within(self.plain, goal, spans, min(budget, spare), reserve)
-            if tree or goal.reached is not None or budget <= spare:
+        for engine, turn in self._turns():
+            if self.ledger.remaining <= reserve:
+                break
+            tree = _within(engine, goal, spans, min(budget, turn), reserve)
+            if tree or goal.reached is not None or budget <= turn:
                 return tree
-        return _within(self.engine, goal, spans, budget, reserve)
+        return None
+
+    def _turns(self) -> Iterator[tuple[Engine[Any], float]]:
+        """The engine to start afresh next, and its nodes. The last to succeed goes first."""
+        if (spare := self.plain_until - self.ledger.nodes) > 0:
+            yield self.plain, spare
+        turn = FIRST_TURN if len(self.engines) > 1 else inf
+        while True:
+            yield self.engines[0], turn
+            self.engines.reverse()
+            turn *= 2
 
 
 def _within(
