@@ -190,7 +190,6 @@ def interrupted_on_a_terminal(spawn, arguments, sign):
         "--time-limit=300",
         stderr=terminal,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a shell
     )
     os.close(terminal)
     with open(screen, "rb", buffering=0) as shown:
