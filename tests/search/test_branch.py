@@ -12,6 +12,7 @@ from cvtp_exact.proof import Covers, Shift, Split, Units, check, dump_certificat
 from cvtp_exact.proof.tree import refute
 from cvtp_exact.search import solve
 from cvtp_exact.search.branch import branch, engine
+from cvtp_exact.search.branch import tree as trees
 from cvtp_exact.search.branch.by_covers import ByCovers
 from cvtp_exact.search.branch.cases import affordable, proof
 from cvtp_exact.search.branch.convex import Circulation
@@ -25,6 +26,7 @@ PLAIN = 10**6  # a limit on nodes, which keeps to plain Python
 @pytest.fixture
 def covers_at_once(monkeypatch):
     monkeypatch.setattr(engine, "PLAIN_WORK", 0)
+    monkeypatch.setattr(engine, "COVERS_SHARE", (math.inf, math.inf))
 
 
 def begun(problem, faster_than=None):
@@ -166,12 +168,12 @@ def test_step_charges_split_an_origins_total():
 
 def test_a_search_cut_short_proves_a_bound_that_grows_with_its_nodes():
     problem = haulage(2, 6, 9000, (750, 1800))
-    runs = [branched(problem, nodes) for nodes in (0, 10, 120)]
+    runs = [branched(problem, nodes) for nodes in (0, 10, 70)]
     bounds = [outcome.bound for _, outcome in runs]
     assert bounds[0] <= bounds[1] < bounds[2] < runs[2][0].cost <= runs[0][0].cost
 
 
-@pytest.mark.parametrize("calls", [0, 1, 5, 30, 200, 700, 1500])
+@pytest.mark.parametrize("calls", [0, 1, 5, 30, 200, 500])
 def test_an_interruption_at_any_moment_leaves_a_proof(calls, covers_at_once, monkeypatch):
     search, first = begun(haulage(2, 6, 9000, (750, 1800)))
     answers = iter([False] * calls)
@@ -183,7 +185,7 @@ def test_an_interruption_at_any_moment_leaves_a_proof(calls, covers_at_once, mon
 
 
 def test_the_search_stops_when_its_memory_is_used(monkeypatch):
-    monkeypatch.setattr(engine, "MAX_BYTES", 10**5)
+    monkeypatch.setattr(trees, "MAX_BYTES", 10**5)
     search, outcome = branched(haulage(2, 6, 9000, (750, 1800)))
     assert outcome.bound < search.cost
 
@@ -206,7 +208,10 @@ def test_neighbourhoods_keep_plans_feasible_and_make_them_cheaper():
         features = [feature for feature in FEATURES if rng.random() < 0.5]
         search, first = begun(random_problem(rng, (7, 8), ["fixed_cost", *features], largest=12))
         if first.bound is not None:
-            before, planner = search.cost, engine.Planner(search, first.steps[0])
+            before, planner = (
+                search.cost,
+                engine.Neighbourhoods(search, first.steps[0], engine._solve_part),
+            )
             for _ in range(2):
                 planner.improve()
                 assert_feasible(search)

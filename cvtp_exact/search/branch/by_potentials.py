@@ -54,6 +54,7 @@ class ByPotentials:
         self.search, self.network, self.units = search, network, search.units
         self.loops = Loops(network)
         self.replay = 0.0  # seconds that the checker needs for the steps so far
+        self.spare = 0.0  # seconds to leave besides
 
     @property
     def best(self) -> int:
@@ -64,7 +65,7 @@ class ByPotentials:
         return Weighted([self.units], [self.search.cutoff], [self.network.scale])
 
     def out_of_time(self) -> bool:
-        return self.search.out_of_time(self.replay)
+        return self.search.out_of_time(self.replay + self.spare)
 
     def root(self, step: Potentials, bound: int) -> Task:
         """The whole problem, from the potentials that gave it a first bound."""

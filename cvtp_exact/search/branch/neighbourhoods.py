@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -18,13 +19,34 @@ RIVALS = 24  # routes in use that are compared for each place in a neighbourhood
 
 
 class Neighbourhoods:
-    def __init__(self, search: Search, prices: Potentials) -> None:
-        self.search, self.units, self.prices = search, search.units, prices
+    """Hands them to an engine, for less of the time the longer that finds nothing."""
+
+    def __init__(
+        self, search: Search, prices: Potentials, engine: Callable[[Search], None]
+    ) -> None:
+        self.search, self.units, self.prices, self.engine = search, search.units, prices, engine
         self.rng, self.clock = random.Random(0), Clock(None, None)
         self.clock.outer = search.clock  # the same time, but a part's costs are not progress
+        self.started, self.spent, self.failures = time.monotonic(), 0.0, 0
 
-    def improve(self, engine: Callable[[Search], object]) -> bool:
-        """Let an engine work on one neighbourhood, and say whether the plan got cheaper."""
+    @property
+    def due(self) -> bool:
+        lines = len(self.units.totals)
+        share = lines / (lines + 30) / (1 + self.failures / lines)
+        return self.spent < share * (time.monotonic() - self.started)
+
+    def persist(self, patience: int, stop: Callable[[], bool]) -> None:
+        """Improve until it has failed so many times in a row for each line, or is told to stop."""
+        while self.failures < patience * len(self.units.totals) and not stop():
+            self.improve()
+            self.search.report(None, 0)
+
+    def improve(self) -> None:
+        start = time.monotonic()
+        self.failures = 0 if self._try_one() else self.failures + 1
+        self.spent += time.monotonic() - start
+
+    def _try_one(self) -> bool:
         if not (loads := self.search.loads):
             return False
         rows, columns = self._choose(list(loads))
@@ -32,7 +54,7 @@ class Neighbourhoods:
         outside = {cell: q for cell, q in loads.items() if cell not in cells}
         part = Search(Units(self._problem(rows, columns, outside), grid=1), self.clock)
         part.offer({inner: loads.get(cell, 0) for cell, inner in cells.items()})
-        engine(part)
+        self.engine(part)
         found = {(rows[a], columns[b]): q for (a, b), q in (part.loads or {}).items()}
         return self.search.offer(outside | found)
 
