@@ -80,6 +80,24 @@ def check(problem: Problem | Chain, certificate: Certificate | str | os.PathLike
     return shown(proof.check(any_problem(problem), certificate))
 
 
+@overload
+def trace(
+    problem: Problem,
+    start: Any = ...,
+    *,
+    reading: str = ...,
+    stand_in: object = ...,
+    max_pivots: int | None = ...,
+) -> Trace | BoundedTrace: ...
+@overload
+def trace(
+    problem: Chain,
+    start: str = ...,
+    *,
+    reading: str = ...,
+    stand_in: object = ...,
+    max_pivots: int | None = ...,
+) -> ChainTrace: ...
 def trace(
     problem: Problem | Chain,
     start: Any = "north-west",
