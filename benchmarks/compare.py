@@ -58,7 +58,7 @@ def warm_up() -> None:
     small = fixed_charges(7, seed=0)
     huge = [[10**6 + (cost or 0) for cost in row] for row in small.fixed_cost or ()]
     solve(replace(small, supply=[rim.max + 2 for rim in small.supply], fixed_cost=huge))
-    solve(fixed_charges(16, seed=1))
+    solve(fixed_charges(16, seed=9))
 
 
 def measure(named: tuple[str, Problem], options: argparse.Namespace) -> Result:

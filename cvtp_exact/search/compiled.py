@@ -52,4 +52,4 @@ class _Announcer(event.Listener):
             clock.extend(time.monotonic() - start)
 
 
-event.register("numba:compile", _Announcer())  # type: ignore[no-untyped-call]
+event.register("numba:compile", _Announcer())

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
-from cvtp_exact.exact import Exact, ratio
+from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Chain, Plan, Problem
 from cvtp_exact.proof import Certificate
 
@@ -36,7 +37,7 @@ class Answer:
         """How far the plan can be from the optimum, as a share of its cost."""
         if self.cost is None or self.bound is None:
             return None
-        return ratio(abs(self.cost - self.bound), abs(self.cost) or abs(self.bound) or 1)
+        return tidy(abs(Fraction(self.cost - self.bound, self.cost or self.bound or 1)))
 
 
 @dataclass(frozen=True)

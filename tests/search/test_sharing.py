@@ -98,8 +98,8 @@ def test_stopping_at_any_moment_leaves_a_plan_and_a_proved_bound(calls, monkeypa
 
 
 def test_a_full_memory_ends_the_search_and_a_hurried_check_proves_less(no_hunts, monkeypatch):
-    problem = fixed_charges(16, seed=1)
-    monkeypatch.setattr(tree, "MAX_KEPT", 60_000)
+    problem = fixed_charges(16, seed=9)
+    monkeypatch.setattr(tree, "MAX_KEPT", 25_000)
     full = solve(problem, time_limit=None)
     monkeypatch.setattr(tree, "GRACE", -(10**4))
     hurried = solve(problem, time_limit=10**4)
@@ -108,7 +108,7 @@ def test_a_full_memory_ends_the_search_and_a_hurried_check_proves_less(no_hunts,
 
 
 def test_searching_near_the_best_plan_improves_it(monkeypatch):
-    problem, costs = fixed_charges(16, seed=1), []
+    problem, costs = fixed_charges(16, seed=9), []
 
     def only_mend(self):
         costs.append(self.search.cost)

@@ -12,7 +12,7 @@ from cvtp_exact.model.grid import quantity_grid
 from cvtp_exact.proof import check
 from cvtp_exact.search import solve, solve_chain
 
-HARD = fixed_charges(16, seed=1)
+HARD = fixed_charges(16, seed=9)
 
 
 @pytest.mark.parametrize("seed", range(8))

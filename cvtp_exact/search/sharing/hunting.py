@@ -11,10 +11,11 @@ import numpy as np
 from cvtp_exact.search.sharing.bounding import Bounded, Bounder
 from cvtp_exact.search.sharing.branching import WARM_UP, likely_halves
 from cvtp_exact.search.sharing.layout import Flags, Floats, Ints, Node, lay_out, select
-from cvtp_exact.search.sharing.rounding import offer_rounded
+from cvtp_exact.search.sharing.rounding import offer_rounded, plunge
 from cvtp_exact.search.state import Search
 
 FIRST_ROOM = 1 / 16  # of a typical jump: how far above the bound a plan is first looked for
+LARGE = 60_000  # entries at the root
 NEARBY_NODES = 30  # for each search among a few lines
 
 
@@ -35,17 +36,17 @@ class Hunter:
 
     def begin(self) -> None:
         """Raise a target from the root's bound until a plan meets it or two dives are lost."""
-        room, lost = FIRST_ROOM * self.bounder.jump, 0
-        while lost < 2 and not self.search.out_of_time():
+        search, bounder, room, lost = self.search, self.bounder, FIRST_ROOM * self.bounder.jump, 0
+        if is_large := len(self.root.entries) > LARGE:  # a dive may outlast the time limit
+            plunge(search, bounder, self._pool)
+        while lost < 2 - is_large and not bounder.stop():
             target = math.ceil(self.root.bound + room)
             lost += not self._dive_from(self.root, target)
-            if self.search.cutoff <= target:
+            if search.cutoff <= target:
                 return
             room *= 2.5
-        layout = lay_out(self._pool, self.bounder.rims)
-        heated = self.bounder.heat(self._pool, layout, self.bounder.reheat(self.root))
-        self.bounder.sweep(heated, WARM_UP)
-        offer_rounded(self.search, heated)
+        if not is_large:
+            plunge(search, bounder, self._pool)
 
     def hunt(self, promising: Bounded) -> None:
         """One more attempt, by the way that has had less than its part of the work."""

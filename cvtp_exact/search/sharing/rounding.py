@@ -1,18 +1,58 @@
-"""A plan near the odds: the cheapest flow within each cell's and each origin's likely range."""
+"""Plans that follow the odds, without any backtracking."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from cvtp_exact.search.flow import Flow, cheapest_flow
+from cvtp_exact.search.sharing.bounding import SWEEPS, TOLERANCE, Bounder
 from cvtp_exact.search.sharing.heated import Heated
+from cvtp_exact.search.sharing.layout import Flags, Node, empties_a_cell, lay_out, select
 from cvtp_exact.search.state import Search
 
 UNLIKELY = 1e-3
+PACE = 1 / 6  # of the routes still to be used, fixed at once
+
+
+def plunge(search: Search, bounder: Bounder, node: Node) -> None:
+    """Fix the likeliest loads, many at a time, for as long as that leaves any plan."""
+    last, left = None, node
+    while (layout := lay_out(left, bounder.rims)).size and not bounder.stop():
+        heated = bounder.heat(left, layout, bounder.jump / 150)
+        if bounder.sweep(heated, 2 * SWEEPS, TOLERANCE, search.cutoff) > search.cutoff:
+            break
+        if not (possible := bounder.narrow(bounder.cooled(heated), search.cutoff)):
+            break
+        last, keep = heated, _fix_likeliest(heated)
+        if keep.all():
+            break
+        keep = keep[np.searchsorted(left.entry, possible.entry)]
+        if empties_a_cell(possible, keep):
+            break
+        left = select(possible, keep)
+    if last:
+        offer_rounded(search, last)
+
+
+def _fix_likeliest(heated: Heated) -> Flags:
+    """The entries left once the likeliest loads are fixed, no two of them in one line."""
+    node, m, keep = heated.node, heated.rims.origins, np.ones(len(heated.node.cell), np.bool_)
+    odds = np.where(heated.layout.extra > 0, heated.state.odds, 0)
+    busy, count = set[int](), 1 + int(PACE * odds.sum())
+    for e in np.argsort(-odds)[:count].tolist():
+        i, j = divmod(int(node.cell[e]), len(node.totals) - m)
+        if odds[e] > UNLIKELY and busy.isdisjoint((i, m + j)):
+            busy.update((i, m + j))
+            keep[slice(*np.searchsorted(node.cell, [node.cell[e], node.cell[e] + 1]))] = False
+            keep[e] = True
+    return keep
 
 
 def offer_rounded(search: Search, heated: Heated) -> None:
-    """Once every jump in cost is decided, this is the node's best plan."""
+    """Offer the cheapest flow within each cell's and each origin's likely range.
+
+    Once every jump in cost is decided, that is the node's best plan.
+    """
     node, units, (m, n) = heated.node, search.units, search.units.problem.shape
     likely = np.flatnonzero(heated.state.odds > UNLIKELY)
     starts = np.flatnonzero(np.diff(node.cell[likely], prepend=-1))

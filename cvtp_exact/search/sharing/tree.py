@@ -21,6 +21,7 @@ from cvtp_exact.search.state import Outcome, Search
 
 HUNTING = 0.3  # the part of the work that goes to hunts that find nothing
 MAX_KEPT = 3 * 10**7  # entries in the whole tree, at 8 bytes each
+WORK_RATE = 2 * 10**7  # of a bounder, in a second
 GRACE = 2.0  # seconds that checking may take once the time is up
 
 
@@ -46,7 +47,7 @@ def prove(search: Search, potentials: Potentials) -> Outcome:
 class _Tree:
     def __init__(self, search: Search, potentials: Potentials) -> None:
         root = first_shares(root_of(search.units), potentials)
-        self.search, self.checking = search, 0.0
+        self.search, self.allowed = search, search.clock.remaining
         rims, rates = rims_of(search.units), rates_of(search.units)
         self.bounder = bounder = Bounder(root, rims, rates, self._out_of_time)
         self.checking = checking_time(bounder, root)
@@ -86,7 +87,7 @@ class _Tree:
         """Whether there is memory and time to go on. The estimate of checking errs high."""
         if self._out_of_time() and not self.search.out_of_time():
             self.checking = write_steps(self.top, self.bounder, self.bound - 1)[1]
-            if self.search.out_of_time(1.2 * self.checking):
+            if self.search.out_of_time(1.2 * self.checking * self._slowness()):
                 return False
         return self.kept < MAX_KEPT and not self._out_of_time()
 
@@ -100,4 +101,9 @@ class _Tree:
         return Outcome(steps, bound)
 
     def _out_of_time(self) -> bool:
-        return self.search.out_of_time(self.checking)
+        return self.search.out_of_time(self.checking * self._slowness())
+
+    def _slowness(self) -> float:
+        """How much slower this machine has been than the estimates of checking assume."""
+        spent = self.allowed - self.search.clock.remaining
+        return max(1, (spent + 1) / (self.bounder.work / WORK_RATE + 1)) if spent < math.inf else 1
