@@ -5,6 +5,8 @@ Each command has a module of its name, which is imported only when that command 
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -76,9 +78,17 @@ def cvtp() -> None:
     """Check transportation-problem results in exact arithmetic, with proved optima."""
 
 
+def _collect_garbage_rarely() -> None:
+    """A quick command would spend a fifth of its time on this, among its imports and at exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. No failure leaves as a traceback."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:  # the process is ours
+        _collect_garbage_rarely()
     console.prepare()
     try:
         # Given None, click expands the wildcards that a Windows shell leaves alone.
