@@ -115,3 +115,8 @@ def test_optimality_is_undecided_if_the_proof_is_cut_short(monkeypatch, barring,
 )
 def test_a_pair_inherits_only_from_the_figures_that_it_copies(cost, pair, verdict):
     assert at(audit_of(COSTS, FIRST, optimal(cost, pair=pair)), "T2, pair").verdict == verdict
+
+
+def test_a_plan_that_is_better_by_a_fraction_refutes_optimality():
+    problem = COSTS | {"unit_cost": [[2, 2], ["2.5", 2]]}
+    assert audit_of(problem, SECOND, optimal("4.5")).findings[-1].verdict == "wrong"

@@ -216,3 +216,21 @@ def test_true_refutations_prove_the_true_compromise_and_any_of_them_nothing_fals
                 assert proved.level <= level <= proved.level_bound
             assert not proved.optimal or proved.compromise.values == chosen
             assert not proved.complete or (proved.optimal and (count > 2 or pairs == efficient))
+
+
+def test_a_plan_that_is_left_out_stops_each_claim_that_it_would_falsify():
+    offered, costs = [(4, 10), (7, 7), (10, 4)], range(3, 12)
+    for hidden in product(costs, costs):
+        plans = [*offered, hidden]
+        lists = product([*costs, None], repeat=2)
+        proved = concluded(offered, [c for c in lists if not any(holds(c, p) for p in plans)])
+        _, _, chosen, efficient = true_answer(plans)
+        assert not proved.optimal or chosen == (7, 7)
+        assert proved.complete == (efficient == offered)
+
+
+def test_a_single_objective_has_a_compromise_or_no_plan():
+    problem = Problem([1, 1], [1], objectives=[{"unit_cost": [[1], [2]]}])
+    assert compromise(problem, offer(1, 0), refuting(0)).complete
+    blocked = replace(problem, upper=0)
+    assert compromise(blocked, replace(NO_PLAN, cutoffs=(None,))).claim == "infeasible"

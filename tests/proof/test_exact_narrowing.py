@@ -14,8 +14,8 @@ from cvtp_exact.model import Problem
 from cvtp_exact.proof import Close, Covers, Potentials, Rejected, Shift, Shortfall, Units
 from cvtp_exact.proof import covers as covers_module
 from cvtp_exact.proof import outline as outline_module
-from cvtp_exact.proof.covers import apply_covers
-from cvtp_exact.proof.outline import outline
+from cvtp_exact.proof.covers import _forced, apply_covers
+from cvtp_exact.proof.outline import at_best_rate, outline
 from cvtp_exact.proof.potentials import apply_potentials, as_potentials, potentials_bound
 from cvtp_exact.proof.shift import apply_shift, most_rise
 from cvtp_exact.proof.tree import refute
@@ -29,7 +29,7 @@ def cases(seed, count):
     rng = random.Random(seed)
     for _ in range(count):
         chosen = [feature for feature in FEATURES if rng.random() < 0.5]
-        data = random_data(rng, rng.choice([(2, 2), (2, 3), (3, 2)]), chosen, 7)
+        data = random_data(rng, rng.choice([(1, 3), (2, 2), (2, 3), (3, 2)]), chosen, 7)
         units = Units(Problem(**data), grid=rng.choice([1, 1, Fraction(1, 2)]))
         node = {}
         for place in places(units):
@@ -122,7 +122,7 @@ def test_covers_keep_the_quantities_within_the_slack_less_their_regret_and_no_ot
         for number, cell in enumerate(units.problem.cells()):
             live = list(table[cell])
             cuts = sorted({0, len(live), *(rng.randrange(len(live)) for _ in range(3))})
-            pieces[cell] = [(live[a:b], rng.randint(-2, 6)) for a, b in pairwise(cuts)]
+            pieces[cell] = [(live[a:b], rng.randint(-2, 4) * b) for a, b in pairwise(cuts)]
             given += [(number, qs[-1], share) for qs, share in pieces[cell]]
         sizes = rng.choices([1, 1, 2], k=len(units.totals))
         step = Covers(prices.weights, prices.u, prices.v, sizes, *zip(*given, strict=True))
@@ -243,3 +243,26 @@ def test_whole_trips_change_a_routes_cost_by_the_best_vehicles_rate(low, change,
     fleet = [{"capacity": 2, "cost": 3}, {"capacity": 3, "cost": 4}]
     units = Units(Problem([40], [40], 1, fixed_cost=7, vehicles=fleet))
     assert most_rise(units.route(0, 0), low, change) == rise
+
+
+def test_a_shortfall_must_name_its_side():
+    with pytest.raises(Rejected, match="names no side"):
+        as_potentials(Shortfall("both", [], []), (1, 1), 1)
+
+
+def test_a_line_that_cannot_reach_its_total_is_closed_however_wide(monkeypatch):
+    monkeypatch.setattr(covers_module, "MAX_SPAN", 2)
+    units = Units(Problem([5], [5], upper=1))
+    assert refute([units], [9], [Covers([1], [0], [0], [1, 1], [0], [0], [0]), Close()]) is None
+
+
+def test_a_negative_unit_cost_is_weighted_before_a_cell_is_passed_over():
+    rim = [{"min": 0, "max": 3}]
+    units = Units(Problem(rim, rim, -1), grid=1)
+    assert potentials_bound(Weighted([units], [0], [2]), {}, Potentials([2], [0], [-1])) == -6
+    assert at_best_rate(units.route(0, 0), 3) == -3
+
+
+def test_a_piece_in_the_middle_of_a_line_is_priced_with_the_cheapest_cover_on_both_sides():
+    cells = [[(size, size * rate) for size in range(4)] for rate in (1, 5, 2)]
+    assert _forced(cells, 4)[1] == {0: 5, 1: 8, 2: 12, 3: 16}
