@@ -46,7 +46,7 @@ class Tree:
                 break
             task = diving or heappop(self.open)[-1]
             self.search.report(min(self.bound, task.case.bound), self.nodes)
-            diving = self._examine(task)
+            diving = self._examine(task, 0 if planner else DIVE)  # dives serve only to find plans
             while planner and planner.due and not self.finished:
                 planner.improve()
         if diving:
@@ -55,7 +55,7 @@ class Tree:
             bound = affordable(self.root, bound, max(LEAST_CHECK, self.search.clock.remaining))
         return Outcome(list(proof(self.root, bound)), bound)
 
-    def _examine(self, task: Task) -> Task | None:
+    def _examine(self, task: Task, dive: Exact) -> Task | None:
         """Keep what is left of a case, but hand back its better half if that is worth a dive."""
         self.nodes, best = self.nodes + 1, self.examiner.best
         left = self.examiner.examine(task) if task.case.bound < best else []
@@ -63,7 +63,7 @@ class Tree:
             self.proof_bytes += LINE_BYTES * len(self.search.units.totals)
             self.proof_bytes += PIECE_BYTES * len(step.shares) if isinstance(step, Covers) else 0
         left = sorted((t for t in left if t.case.bound < best), key=lambda t: t.estimate)
-        level = (self.bound + DIVE * (best - self.bound)) * self.examiner.network.scale
+        level = (self.bound + dive * (best - self.bound)) * self.examiner.network.scale
         diving = left.pop(0) if left and left[0].estimate <= level else None
         for half in left:
             self._keep(half)
