@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cvtp_exact.audit.kinds import KINDS, Kind
 from cvtp_exact.audit.printed import Node
-from cvtp_exact.audit.sheet import TIMES, Example
+from cvtp_exact.audit.sheet import PARTS, Example
 from cvtp_exact.errors import located
 from cvtp_exact.model.data import problem_from_data, to_data, validate_version
 from cvtp_exact.model.problem import KEYS
@@ -115,8 +115,8 @@ def _example(name: str, node: Node, earlier: Mapping[str, Example]) -> Example:
         fleet = {vehicle.name: vehicle for vehicle in problem.vehicles}
         kept = [fleet[item.choice(fleet)] for item in node["only_vehicles"].items()]
         problem = Node({**keys, "vehicles": kept}, node.path).read(problem_from_data)
-    if parts := node["assumed"].optional(Node.keys, (), TIMES):
-        assumed |= {part: parts[part].text() for part in TIMES if parts[part]}
+    if parts := node["assumed"].optional(Node.keys, (), PARTS):
+        assumed |= {part: parts[part].text() for part in PARTS if parts[part]}
     return Example(name, problem, assumed)
 
 

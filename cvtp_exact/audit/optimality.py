@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cvtp_exact.audit.printed import Number, Printed, figure
+from cvtp_exact.audit.printed import Number, Printed, cell_name, figure
 from cvtp_exact.audit.records import Finding
 from cvtp_exact.audit.runs import Given, Run, positive
 from cvtp_exact.audit.sheet import Sheet
 from cvtp_exact.audit.totals import total_cost
-from cvtp_exact.audit.wording import best, better, costs, plan_text
+from cvtp_exact.audit.wording import best, better, costs, listing, plan_text
 from cvtp_exact.tableau import Value
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ def judge_optimality(sheet: Sheet, run: Run, given: Given, claimed: bool) -> Fin
         optimal = True
     else:
         return sheet.undecided(printed, kind, kind, sentence)
+    if run.table.barred:
+        sentence = f"with {listing(map(cell_name, sorted(run.table.barred)))} barred, {sentence}"
     exact, holds = optimum_text(solution), optimal == claimed
     same = (kind, run.problem, tuple(given.loads.items()))
     found = sheet.statement(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from cvtp_exact.audit.layout import entry, plain
 from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
 from cvtp_exact.audit.records import Conclusion, Finding, FrontierChart, Table
-from cvtp_exact.audit.sheet import TIMES, Example, Sheet, stands
+from cvtp_exact.audit.sheet import PARTS, Example, Sheet, stands
 from cvtp_exact.audit.wording import capital, costs, listing, pair_text, plan_text
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Plan, Problem
@@ -117,7 +117,7 @@ def judge_pairs(
             tables=(_frontier_table(frontier, missing),) if frontier.pairs else (),
             charts=(chart,),
             evidence=evidence,
-            assumption=sheet.example.assumption(),
+            assumption=sheet.example.assumption(PARTS),
         )
     )
 
@@ -142,7 +142,7 @@ def _judge_pair(
     if match := next(iter(equal or filter(pair.rounds, frontier.pairs)), None):
         sentence = f"efficient; its plan is {plan_text(match.plan.loads)}"
         about = (pair.printed, _text(match), True, "pair", label, sentence)
-        return sheet.statement(*about, rounded=not equal, uses=TIMES, evidence=evidence)
+        return sheet.statement(*about, rounded=not equal, uses=PARTS, evidence=evidence)
     in_time = next((p for p in frontier.pairs if p.time <= time), None)
     if better := frontier.dominating(cost, time):
         exact = _text(better)
@@ -154,7 +154,7 @@ def _judge_pair(
     elif frontier.status != "limit":
         exact, sentence = "infeasible", f"infeasible, since {_too_fast(frontier)}"
     else:
-        return sheet.undecided(pair.printed, "pair", label, _about_frontier(frontier), uses=TIMES)
+        return sheet.undecided(pair.printed, "pair", label, _about_frontier(frontier), uses=PARTS)
     own, because = sheet.memory.get(("pair", sheet.example.name, cost, time), (None, ()))
     if own not in [(p.cost, p.time) for p in frontier.pairs]:
         because = ()
@@ -167,7 +167,7 @@ def _judge_pair(
         sentence,
         because=because,
         same=("pair", problem),
-        uses=TIMES,
+        uses=PARTS,
         evidence=evidence,
     )
 
@@ -189,7 +189,7 @@ def _judge_complete(
 ) -> Finding:
     printed, kind = Printed("no other pair"), "completeness"
     if not missing and frontier.status == "limit":
-        return sheet.undecided(printed, kind, kind, _about_frontier(frontier), uses=TIMES)
+        return sheet.undecided(printed, kind, kind, _about_frontier(frontier), uses=PARTS)
     exact = ", ".join(map(_text, missing)) or printed.text
     sentence = "every efficient pair is printed"
     if missing:
@@ -202,7 +202,7 @@ def _judge_complete(
         kind,
         sentence,
         same=(kind, frontier.problem, exact),
-        uses=TIMES,
+        uses=PARTS,
         evidence=evidence,
     )
 
@@ -213,7 +213,7 @@ def _judge_fastest(
     printed, kind = Printed(f"no plan is faster than {time.text}"), "least time"
     faster = [p for p in frontier.pairs if p.time < time.value and not time.rounds(p.time)]
     if not faster and frontier.status == "limit":
-        return sheet.undecided(printed, kind, kind, _about_frontier(frontier), uses=TIMES)
+        return sheet.undecided(printed, kind, kind, _about_frontier(frontier), uses=PARTS)
     exact, sentence = printed.text, _too_fast(frontier)
     if faster:
         exact = show_decimal(faster[-1].time)
@@ -228,7 +228,7 @@ def _judge_fastest(
         kind,
         sentence,
         same=(kind, frontier.problem),
-        uses=TIMES,
+        uses=PARTS,
         evidence=evidence,
     )
 

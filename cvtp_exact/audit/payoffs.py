@@ -20,6 +20,12 @@ from cvtp_exact.exact import Exact, ratio, show_decimal, tidy
 from cvtp_exact.model import Cell, Problem, cheapest_trips
 from cvtp_exact.tableau import Value, empty_cell_loads, is_basis, make_table, show_value
 
+_NO_LOAD = "the printed plan gives this cell no load to be priced at"
+_MISMATCHED = (
+    "the printed plan is not feasible and fits none of its unit costs, "
+    "so this may have been worked out from another plan"
+)
+
 
 @dataclass(frozen=True)
 class Alone:
@@ -28,6 +34,7 @@ class Alone:
     loads: Loads
     exact: Mapping[Cell, Exact]
     used: Mapping[Cell, Derived]  # as printed where they are printed, and otherwise exact
+    mismatched: bool = False  # the plan is not feasible, and no printed unit cost fits it
 
     def value(self, loads: Loads) -> tuple[Exact, Derived] | None:
         """What these loads come to at the exact and at the printed unit costs."""
@@ -83,7 +90,7 @@ class ObjectiveAlone:
         own = sheet.about(Example(name, replace(problem, title=title), whole.assumed))
         run, loads = judge_plan(own, self.plan, None)
         assert run.last is not None
-        alone, entries = self._freeze(own, positive(run.last.loads))
+        alone, entries = self._freeze(own, positive(run.last.loads), run.last.feasible)
         sheet.memory["alone", whole.name, problem.title] = alone
         boxes = {c: [part[c] for part in (loads, entries) if c in part] for c in problem.cells()}
         heading = f"The plan and unit costs for {problem.title}"
@@ -91,20 +98,21 @@ class ObjectiveAlone:
         if self.optimal:
             _conclude_on_optimum(own, run, run.last)
 
-    def _freeze(self, sheet: Sheet, loads: Loads) -> tuple[Alone, dict[Cell, Entry]]:
+    def _freeze(
+        self, sheet: Sheet, loads: Loads, feasible: bool
+    ) -> tuple[Alone, dict[Cell, Entry]]:
         problem, table = sheet.problem, make_table(sheet.problem)
         priced_at = dict(loads)
         if is_basis(loads, table.shape):
             priced_at |= empty_cell_loads(loads, table.shape)
+        units = {cell: _unit_cost(problem, cell, priced_at.get(cell)) for cell in problem.cells()}
+        mismatched = table.varies and not feasible and self._none_fits(units)
         exact, used, entries = {}, {}, {}
         for cell in problem.cells():
-            unit, printed = (
-                _unit_cost(problem, cell, priced_at.get(cell)),
-                self.unit_costs.get(cell),
-            )
+            unit, printed = None if mismatched else units[cell], self.unit_costs.get(cell)
             label, findings = symbol("c", cell), []
             if printed and unit is None:
-                why = "the printed plan gives this cell no load to be priced at"
+                why = _MISMATCHED if mismatched else _NO_LOAD
                 findings.append(sheet.undecided(printed, "unit cost", label, why))
             elif printed and unit is not None:
                 sentence = f"the data give {printed.write(unit)}"
@@ -118,7 +126,12 @@ class ObjectiveAlone:
                 used[cell] = Derived(printed.value, tuple(findings))
                 entries[cell] = entry(findings[0], label)
         real = {(i, j): x for (i, j), x in loads.items() if not table.is_dummy((i, j))}
-        return Alone(real, exact, used), entries
+        return Alone(real, exact, used, mismatched), entries
+
+    def _none_fits(self, units: Mapping[Cell, Exact | None]) -> bool:
+        """One unit cost that does not fit is a slip. If none of several does, the plan may be."""
+        known = [(x, unit) for cell, x in self.unit_costs.items() if (unit := units[cell])]
+        return len(known) > 1 and not any(printed.rounds(unit) for printed, unit in known)
 
 
 class _Unrounded(Number):
@@ -192,8 +205,8 @@ class Payoff:
                 found, printed = runs[r].value(run.loads), self.values.get((s, r))
                 if printed:
                     label = f"{name} of the plan for {names[s]}"
-                    shown[s, r] = _judge_value(sheet, printed, label, runs[r], run.loads)
-                exact.append(found[0] if found else None)
+                    shown[s, r] = _judge_value(sheet, printed, label, runs[r], run)
+                exact.append(found[0] if found and not run.mismatched else None)
                 used.append(
                     Derived(printed.value, (shown[s, r],)) if printed else found and found[1]
                 )
@@ -237,7 +250,10 @@ class Payoff:
         return tuple(ends)
 
 
-def _judge_value(sheet: Sheet, printed: Number, label: str, prices: Alone, loads: Loads) -> Finding:
+def _judge_value(sheet: Sheet, printed: Number, label: str, prices: Alone, plan: Alone) -> Finding:
+    if plan.mismatched:
+        return sheet.undecided(printed, "payoff", label, _MISMATCHED)
+    loads = plan.loads
     if (found := prices.value(loads)) is None:
         return sheet.undecided(printed, "payoff", label, "a route in use has no known unit cost")
     exact, from_printed = found

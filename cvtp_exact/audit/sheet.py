@@ -16,6 +16,7 @@ from cvtp_exact.tableau import Value
 RIMS = ("rims",)
 COSTS = (*RIMS, "rates", "capacity")
 TIMES = (*COSTS, "time")
+PARTS = (*TIMES, "trips")  # whether dearer trips may be hired to save time bears only on a frontier
 
 
 @dataclass(frozen=True)

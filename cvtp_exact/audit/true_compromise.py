@@ -37,7 +37,7 @@ def judge_compromise(sheet: Sheet, claim: Printed, level: Number | None, plan: M
         return
     holds, sentence = _standing(truth, point)
     exact = "no plan" if truth.level is None else f"λ = {show(truth.level)}"
-    verdict = "optimal" if holds else f"not optimal: {exact}"
+    verdict = "optimal" if holds else "not optimal at true costs"
     finding = sheet.statement(
         claim, verdict, holds, "optimality", "optimality", sentence, evidence=evidence
     )

@@ -49,9 +49,28 @@ def test_only_verdicts_that_need_the_capacities_rest_on_the_assumption(paper):
     assert {f.kind for f in findings if not f.assumption} == {"plan", "load", "objective", "lambda"}
 
 
-def test_a_whole_number_among_fractions_is_not_taken_as_rounded(paper):
-    finding = at(paper("goswami-2014"), "Section 3, Table 3.2 alone, c22")
-    assert (finding.printed, finding.verdict) == ("1", "wrong")
+def test_a_whole_number_among_fractions_is_not_taken_as_rounded():
+    data = bundled_data("goswami-2014")
+    data["sections"][0]["c"][1][2] = "1"
+    finding = at(audit_case(case_from_data(data)), "Section 3, Table 3.1 alone, c23")
+    assert (finding.printed, finding.exact, finding.verdict) == ("1", "0.7", "wrong")
+
+
+def test_figures_that_do_not_fit_an_infeasible_plan_are_not_each_called_a_slip(paper):
+    audit = paper("goswami-2014")
+    first, second, payoff = (
+        [f.verdict for f in section.findings if f.kind in ("unit cost", "payoff")]
+        for section in audit.sections[:3]
+    )
+    assert (first, second) == (["confirmed"] * 9, ["undecided"] * 9)
+    assert payoff == ["confirmed", "undecided", "undecided", "undecided"]
+
+
+def test_unit_costs_that_do_not_fit_a_feasible_plan_are_wrong():
+    data = bundled_data("goswami-2014")
+    data["sections"][1] |= {"x": [[0, 14, 0], [10, 1, 5], [0, 0, 12]], "c": [["99"] * 3] * 3}
+    findings = audit_case(case_from_data(data)).sections[1].findings
+    assert [f.verdict for f in findings if f.kind == "unit cost"] == ["wrong"] * 9
 
 
 def test_a_correct_paper_is_confirmed_throughout():

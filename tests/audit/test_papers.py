@@ -7,6 +7,7 @@ from audit_helpers import at, slips_behind
 
 from cvtp_exact.audit import PivotChart, bundled_cases
 from cvtp_exact.proof import check
+from cvtp_exact.tableau import make_table
 
 KNOWN = {
     "panda-das-2014": {
@@ -122,7 +123,25 @@ def test_only_verdicts_about_time_rest_on_a_reading_of_the_time_tables(paper):
     audit, where = paper("das-2017"), "Example 2, iteration 1, Steps 2 to 4"
     assert "two tables by vehicle" in at(audit, f"{where}, total time").assumption
     assert at(audit, f"{where}, total cost").assumption is None
-    assert len(audit.assumptions) == 2
+    assert len(audit.assumptions) == 3
+
+
+def test_only_verdicts_on_the_frontier_rest_on_the_choice_of_dearer_trips(paper):
+    marked = [f for f in paper("das-2017").findings if "dearer trips" in (f.assumption or "")]
+    assert {f.kind for f in marked} == {"pair", "completeness", "least time"}
+
+
+def test_with_only_the_cheapest_trips_no_plan_of_example_1_is_faster_than_eight(paper):
+    problem = paper("das-2017").evidence[0].problem
+    table = make_table(problem)
+    fast = [[load for load in range(1, 46) if table.price((0, j), load).time < 8] for j in range(3)]
+    assert fast[:2] == [[], []]
+    assert problem.supply[0].min > problem.demand[2].max
+
+
+def test_an_optimum_with_barred_routes_names_them(paper):
+    found = at(paper("das-2017"), "Example 1, iteration 2, Step 5, optimality")
+    assert found.sentence.startswith("with (1, 2) barred, an optimal plan costs 89")
 
 
 @pytest.mark.parametrize("name", bundled_cases())

@@ -107,7 +107,7 @@ def test_a_plan_on_a_barred_route_is_not_optimal():
     first = {"kind": "optimum", "x": CHEAP, "barred": ["(1, 1)"]}
     found = at(audit_of(TIMED, first, {"kind": "optimum", "x": CHEAP}), "T2, optimality")
     assert (found.verdict, found.evidence) == ("wrong", ("p-barred",))
-    assert found.sentence.startswith("the plan is not feasible")
+    assert found.sentence.startswith("with (1, 1) barred, the plan is not feasible")
 
 
 def pairs(problem, *printed, **keys):
