@@ -81,10 +81,9 @@ class Findings:
         differs = found.exact and found.verdict is not Verdict.CONFIRMED
         says = ", exact: " if _WORDS.search(found.exact) else ", exact "
         exact: Text = [says, Strong(self.value(found.exact))] if differs else ""
-        printed = self.value(found.printed)
-        if _WORDS.search(found.printed):
-            printed = ["“", printed, "”"]
-        return [self.formula(place), ": printed ", printed, exact]
+        # A claim in words is a paraphrase, so it is neither quoted nor called printed.
+        verb = ": claimed " if _WORDS.search(found.printed) else ": printed "
+        return [self.formula(place), verb, self.value(found.printed), exact]
 
     def value(self, text: str) -> Text:
         return self.formula(text) if (shown := written(text)) == text else shown

@@ -32,7 +32,7 @@ CAVEAT = (
 MEANINGS = {
     Verdict.CONFIRMED: "equals the exact value",
     Verdict.ROUNDED: "is the exact value to the places printed",
-    Verdict.INHERITED: "follows correctly from an earlier value that is not exact",
+    Verdict.INHERITED: "repeats, or follows correctly from, an earlier value that is not exact",
     Verdict.WRONG: "is not exact, and the slip is here",
     Verdict.UNDECIDED: "cannot be judged from what is printed, or in the time allowed",
 }
@@ -40,7 +40,7 @@ KEY: Text = [
     "Each entry carries its verdict's sign. An error reads ",
     Judged("printed", "wrong", "exact"),
     " and links to its slip, or to the one that it inherits from. A printed plan is judged once "
-    "and then taken as given, so one bad pivot does not condemn all that follows.",
+    "and then taken as given, so that an error in one pivot is not counted again in the next.",
 ]
 _FEW = 8
 _NUMERIC = re.compile(r"[-−+<>=≤≥0-9./,()M ]+")
