@@ -52,10 +52,10 @@ def cheapest_flow(
     run = cheapest(_graph(costs, supply, demand, lower, upper), stop)
     if not run.feasible:
         return shortfall(run.stranded(), m, n)
-    flow, price = run.network.flow, run.basis.potential
-    if lower:
-        flow = list(map(add, flow, chain.from_iterable(lower)))
-    loads = {divmod(k, n): flow[k] for k in compress(range(m * n), flow)}
+    loads = {divmod(arc, n): q for arc, q in run.carrying().items() if arc < m * n}
+    for i, row in enumerate(lower or ()):
+        loads.update(((i, j), loads.get((i, j), 0) + row[j]) for j in compress(range(n), row))
+    price = run.basis.potential
     # Where no total can vary, the potentials have a free constant; textbooks fix it by u₁ = 0.
     zero = price[m + n if any(rim[0] < rim[-1] for rim in (*supply, *demand)) else 0]
     u, v = [zero - p for p in price[:m]], [p - zero for p in price[m : m + n]]

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import compress
 from math import isqrt
 
 from cvtp_exact.search import simplex
@@ -59,7 +58,7 @@ class Simplex:
             _words([0]) * (arcs + root) if compiled else [0] * (arcs + root),
             array("b", bytes([RISE]) * arcs + bytes(root)),
         )
-        for arc in _zeros(graph.capacity):
+        for arc in _places(graph.capacity, 0):
             self.network.move[arc] = STAY
         self.network.cost.extend([0] * root)
         self.network.capacity.extend([0] * root)
@@ -89,6 +88,11 @@ class Simplex:
         """
         half = self.penalty // 2
         return {node for node in range(self.root) if self.basis.potential[node] < half}
+
+    def carrying(self) -> dict[int, int]:
+        """The flow on each arc that has any, in order. Only basic and full arcs can."""
+        arcs, flow = sorted({*self.basis.link[: self.root], *self._full_arcs()}), self.network.flow
+        return {arc: flow[arc] for arc in arcs if flow[arc]}
 
     def evaluations(self) -> list[int]:
         tail, head, cost, *_ = self.network
@@ -133,7 +137,7 @@ class Simplex:
         return stays
 
     def _full_arcs(self) -> Iterator[int]:
-        return compress(range(self.arcs), map(FALL.__eq__, self.network.move))
+        return _places(bytes(self.network.move), FALL % 256)
 
 
 def cheapest(graph: Graph, stop: Callable[[], bool]) -> Simplex:
@@ -172,11 +176,12 @@ def _with_smaller_flows(graph: Graph, shift: int) -> Graph:
     return replace(graph, capacity=[-(-c >> shift) for c in graph.capacity], excess=excess)
 
 
-def _zeros(values: Sequence[int]) -> Iterator[int]:
+def _places(values: Sequence[int], wanted: int) -> Iterator[int]:
+    """Where a rare value stands, without a step of Python for each of the others."""
     place = -1
     with suppress(ValueError):
         while True:
-            yield (place := values.index(0, place + 1))
+            yield (place := values.index(wanted, place + 1))
 
 
 def _words(values: Sequence[int]) -> array[int]:
