@@ -5,6 +5,14 @@ from decimal import Decimal
 
 from cvtp_exact.audit import audit_case, bundled_cases, case_from_data
 
+# The two diagonals cost 2 and 10, and take 9 and 3.
+TIMED = {
+    "supply": [1, 1],
+    "demand": [1, 1],
+    "unit_cost": [[1, 5], [5, 1]],
+    "time": [[9, 3], [2, 4]],
+}
+
 
 def bundled_data(name):
     return tomllib.loads(bundled_cases()[name].read_text("utf-8"), parse_float=Decimal)

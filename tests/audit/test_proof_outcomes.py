@@ -4,19 +4,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from audit_helpers import at, audit_of
+from audit_helpers import TIMED, at, audit_of
 
 from cvtp_exact import objectives, search
 from cvtp_exact.audit import audit_claim
 from cvtp_exact.model import Problem
 
-# The two diagonals cost 2 and 10, and take 9 and 3.
-TIMED = {
-    "supply": [1, 1],
-    "demand": [1, 1],
-    "unit_cost": [[1, 5], [5, 1]],
-    "time": [[9, 3], [2, 4]],
-}
 PROFIT = TIMED | {"sense": "max"}
 NO_PLAN = TIMED | {"upper": [[0, 0], [1, 1]]}
 CHEAP, DEAR = [["1", ""], ["", "1"]], [["", "1"], ["1", ""]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from audit_helpers import at, audit_of, unconfirmed
+from audit_helpers import TIMED, at, audit_of, unconfirmed
 from oracles import all_plans, brute_cost, brute_optimum, random_problem
 
 from cvtp_exact import objectives, search
@@ -17,14 +17,6 @@ from cvtp_exact.model import Chain, Problem
 POWERCO = Problem([35, 50, 40], [45, 20, 30, 30], [[8, 6, 10, 9], [9, 12, 13, 7], [14, 9, 16, 5]])
 COSTS_1030 = [[0, 5, 30, 0], [45, 0, 0, 5], [0, 15, 0, 25]]
 OPTIMAL = [[0, 10, 25, 0], [45, 0, 5, 0], [0, 10, 0, 30]]
-
-# The plans that use one diagonal each give (2, 9) and (10, 3).
-TIMED = {
-    "supply": [1, 1],
-    "demand": [1, 1],
-    "unit_cost": [[1, 5], [5, 1]],
-    "time": [[9, 3], [2, 4]],
-}
 
 
 def claimed(problem=POWERCO, **claim):
