@@ -10,7 +10,7 @@ from cvtp_exact.audit.layout import entry, plain
 from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
 from cvtp_exact.audit.records import Conclusion, Finding, FrontierChart, Table
 from cvtp_exact.audit.sheet import PARTS, Example, Sheet, stands
-from cvtp_exact.audit.wording import capital, costs, listing, pair_text, plan_text
+from cvtp_exact.audit.wording import capital, costs, listing, pair_text, plan_text, rule_name
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Plan, Problem
 from cvtp_exact.tableau import STARTS, show_value
@@ -264,4 +264,4 @@ def _method_note(sheet: Sheet, start: str) -> str:
     trace = sheet.proofs.once(("A2", problem, start), lambda: trace_tradeoff(problem, start))
     pairs = listing(f"({show_value(one.cost)}, {show_decimal(one.time)})" for one in trace.pairs)
     ending = ", and then cycles" if trace.outcome == "cycled" else ""
-    return f"In exact arithmetic, algorithm A2 from the {start} start gives {pairs}{ending}."
+    return f"In exact arithmetic, algorithm A2 from {rule_name(start)} gives {pairs}{ending}."

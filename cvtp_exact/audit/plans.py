@@ -11,7 +11,7 @@ from cvtp_exact.audit.records import Entry, Finding
 from cvtp_exact.audit.runs import Given, Loads, Run, positive
 from cvtp_exact.audit.sheet import COSTS, RIMS, Sheet
 from cvtp_exact.audit.ties import rule_can_give
-from cvtp_exact.audit.wording import counted, plan_text
+from cvtp_exact.audit.wording import counted, plan_text, rule_name
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell, Problem, violations
 from cvtp_exact.tableau import STARTS, Table, Tableau, make_pivot, make_start, make_table
@@ -22,7 +22,6 @@ MOST_SKIPPED_PIVOTS = 50
 MOST_FAULTS = 4
 
 _BASIC_ZEROS = ("ε", "eps", "epsilon")
-_RULE_NAMES = {"north-west": "the north-west corner rule", "vogel": "Vogel's rule"}
 
 
 @dataclass(frozen=True)
@@ -166,7 +165,7 @@ def _derivation(run: Run, loads: Loads, way: str | None, before: Given | None) -
 
 
 def _from_rule(table: Table, rule: str, loads: Loads) -> Derivation:
-    name = _RULE_NAMES.get(rule, f"the {rule} rule")
+    name = rule_name(rule)
     expected = positive(make_start(table, rule).loads)
     if expected == positive(loads):
         return Derivation(True, expected, f"{name} gives this start")

@@ -96,7 +96,7 @@ class Sheet:
         elif printed.rounds(exact):
             verdict = Verdict.ROUNDED
             if any(d.value == printed.whole and inexact(d.inputs) for d in follows):
-                sentence += "; it may be no rounding, since an earlier inexact value gives it too"
+                sentence += "; it may instead follow from an earlier value that is not exact"
         else:
             fitting = (inexact(d.inputs) for d in follows if printed.rounds(d.value))
             causes = next(filter(None, fitting), ()) or self._repeated(same, printed.whole)

@@ -12,6 +12,7 @@ from cvtp_exact.tableau import Price, Table, Value, show_value
 
 MOST_LISTED = 30
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_RULE_NAMES = {"north-west": "the north-west corner rule", "vogel": "Vogel's rule"}
 
 
 def best(problem: Problem) -> str:
@@ -24,6 +25,10 @@ def costs(problem: Problem) -> str:
 
 def better(problem: Problem) -> str:
     return "more profitable" if problem.sense == "max" else "cheaper"
+
+
+def rule_name(rule: str) -> str:
+    return _RULE_NAMES.get(rule, f"the {rule} rule")
 
 
 def counted(count: int, noun: str) -> str:

@@ -35,7 +35,7 @@ def test_a_rounding_that_an_earlier_slip_also_explains_says_so(sheet):
     right, wrong = judge(sheet, "1", 1), judge(sheet, "2", 1)
     for value, source, remark in [(7, wrong, True), (7, right, False), (8, wrong, False)]:
         found = judge(sheet, "7", 7 + THIRD, follows=[Derived(0, ()), Derived(value, (source,))])
-        assert (found.verdict, "no rounding" in found.sentence) == ("rounded", remark)
+        assert (found.verdict, "may instead follow" in found.sentence) == ("rounded", remark)
 
 
 def test_a_statement_may_hold_only_to_the_places_printed(sheet):

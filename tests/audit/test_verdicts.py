@@ -237,7 +237,10 @@ def test_a_rounding_comes_before_an_inheritance_but_mentions_it(c22, remarked):
     thirds = PLAIN | {"unit_cost": [[4, 6, 3], [2, "16/3", 8]]}
     section = START | {"c": [["", "", ""], ["", c22, ""]], "u": ["0", "-1"]}
     found = at(audit_of(thirds, section), "T1, u2")
-    assert (found.verdict, "earlier inexact value" in found.sentence) == ("rounded", remarked)
+    assert (found.verdict, "may instead follow from an earlier value" in found.sentence) == (
+        "rounded",
+        remarked,
+    )
 
 
 def test_the_same_wrong_figure_for_another_quantity_is_a_slip_of_its_own():
