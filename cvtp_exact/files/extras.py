@@ -99,11 +99,15 @@ def _pass_over(draft: Draft, table: Sheet, optional: bool, note: Note) -> None:
     raise InputError(cause, table.place(0))
 
 
-def aligned(draft: Draft, grid: Grid) -> Layer:
-    """A grid's body in the order of the draft's names."""
+def aligned(draft: Draft, grid: Grid, dummies: tuple[int, int] = (0, 0)) -> Layer:
+    """A grid's body in the order of the draft's names. Dummy rows and columns stay last."""
     (m, n), body = grid.shape, grid.body
-    down = Directory(draft.origins, "origins").order(grid.origins, m, body.place(0, 0))
-    across = Directory(draft.destinations, "destinations")
-    along = across.order(grid.destinations, n, body.place(0, 0))
+
+    def order(known: Directory, found: list[Found] | None, count: int, extra: int) -> list[int]:
+        real = count - extra
+        return [*known.order(found and found[:real], real, body.place(0, 0)), *range(real, count)]
+
+    down = order(Directory(draft.origins, "origins"), grid.origins, m, dummies[0])
+    along = order(Directory(draft.destinations, "destinations"), grid.destinations, n, dummies[1])
     rows = [tuple(map(body.rows[i].__getitem__, along)) for i in down]
     return Layer(rows, lambda i, j: body.place(down[i], along[j]))

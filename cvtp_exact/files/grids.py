@@ -29,11 +29,12 @@ class Grid:
     demand: list[Found] | None
     corner: Found | None
     captions: list[str]
+    heading: str  # the cell above the names of the rows
 
     def transposed(self) -> Grid:
         body = Layer(list(zip(*self.body.rows, strict=True)), lambda i, j: self.body.place(j, i))
         sides = (self.destinations, self.origins, self.demand, self.supply)
-        return Grid(body, self.shape[::-1], *sides, self.corner, self.captions)
+        return Grid(body, self.shape[::-1], *sides, self.corner, self.captions, self.heading)
 
 
 def has_rim_heading(sheet: Sheet) -> bool:
@@ -46,6 +47,8 @@ def find_grid(sheet: Sheet, note: Note, need_rims: tuple[bool, bool] = (False, F
     header = sheet.rows[0] if has_header else ()
     rim_column = _rim_column(header)
     sheet, rim_row = _to_last_row(sheet, has_header, note)
+    if rim_row is not None:
+        _validate_alone(sheet, rim_row)
     lines = [r for r in range(has_header, len(sheet.rows)) if r != rim_row]
     label, columns = _columns(sheet, lines, has_header, rim_row)
     header = sheet.rows[0] if has_header else ()
@@ -86,6 +89,7 @@ def find_grid(sheet: Sheet, note: Note, need_rims: tuple[bool, bool] = (False, F
         None if rim_row is None else across(rim_row),
         None if rim_row is None or rim_column is None else sheet.found(rim_row, rim_column),
         captions,
+        "" if label is None else shown(at(header, label)),
     )
     return grid.transposed() if sideways else grid
 
@@ -192,6 +196,16 @@ def _to_last_row(sheet: Sheet, has_header: bool, note: Note) -> tuple[Sheet, int
 
 def _is_rim_row(row: Row) -> bool:
     return bool(rim_word(_label(row))) and len(filled(row)) > 1
+
+
+def _validate_alone(sheet: Sheet, rim_row: int) -> None:
+    """A second heading among the demands begins a table that was printed beside the first."""
+    row = sheet.rows[rim_row]
+    for c in filled(row)[2:]:
+        if rim_word(row[c]) and _figures(row[:c]) and _figures(row[c:]) > 1:
+            cause = "expected one table, found a second beside it; keep one of them, or put the "
+            cause += "second below the first, under a caption such as Time or Fixed cost"
+            raise InputError(cause, sheet.place(rim_row, c))
 
 
 def _columns(

@@ -28,6 +28,9 @@ from cvtp_exact.files.source import Note
 from cvtp_exact.files.words import role_word, words
 from cvtp_exact.model.fields import MAX_LINES
 
+_GAIN = re.compile(r"profit|maximi[sz]", re.IGNORECASE)
+_LONGEST_TITLE = 200  # characters; a longer line is a paragraph that was pasted with the table
+
 
 def gather(
     sheets: Sequence[Sheet], chosen: str | None, given: dict[str, Amounts], note: Note
@@ -117,18 +120,25 @@ def _tableau_draft(
         names_of(grid.destinations) if grid.destinations else [f"D{j + 1}" for j in range(n)],
         rims={rim: found for rim in ("supply", "demand") if (found := getattr(grid, rim))},
         corner=grid.corner,
-        title=next((line.lstrip("# ") for line in grid.captions if line.lstrip("# ")), None),
+        title=_title(grid.captions),
     )
     role, rest = role_word(sheet.name)
+    if role_word(grid.heading) == ("profit", ""):
+        role, rest = "profit", ""
     is_named = rest == "" and (role == "profit" or (role == "unit_cost" and bool(others)))
     if "capacities" in facts and "vehicles" not in facts and any(map(own_capacities, others)):
         add_vehicle(draft, sheet.name, facts.pop("capacities"), grid.body)
     elif not others or any(entry != "" for row in grid.body.rows for entry in row):
         draft.add(role if role and is_named else "cost", None, grid.body)
     _add_facts(draft, facts)
-    if draft.sense is None and any("profit" in line.lower() for line in grid.captions):
+    if draft.sense is None and any(map(_GAIN.search, [*grid.captions, grid.heading])):
         note("the title speaks of profit; the table is read as costs unless --sense max is given")
     return draft
+
+
+def _title(captions: list[str]) -> str | None:
+    lines = (line.lstrip("# ") for line in captions)
+    return next((line for line in lines if 0 < len(line) <= _LONGEST_TITLE), None)
 
 
 def _add_facts(draft: Draft, facts: Facts) -> None:

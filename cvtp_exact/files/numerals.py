@@ -147,6 +147,8 @@ def amount_or_range(entry: Entry, mark: str) -> Exact | dict[str, Exact]:
     text = plain(entry)
     if most := re.fullmatch(r"(?:<=|≤) ?(.+)", text):
         return {"max": number(most[1], mark)}
+    if re.fullmatch(r"(?:>=|≥) ?\d.*|\d[\d.,]* ?\+", text):
+        raise unexpected("a range with an upper end too, such as 10..40", entry)
     ends = parts(text, mark) if text.startswith("[") else _RANGE.split(text)
     if len(ends) == 2:
         return {"min": number(ends[0], mark), "max": number(ends[1], mark)}
