@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from cvtp_exact import tableau as method
-from cvtp_exact.exact import show
+from cvtp_exact.exact import show, show_decimal
 from cvtp_exact.model import Cell
 from cvtp_exact.report.blocks import Block, Box, Margin, Paragraph, Tableau
 from cvtp_exact.report.pages import plans
@@ -27,6 +27,15 @@ from cvtp_exact.tableau import BigM, Value, show_value
 def value_text(value: Value) -> Text:
     """A cost or a potential that may hold M."""
     return Number(show_value(value)) if isinstance(value, BigM) else amount(value)
+
+
+def _notation(step: method.Tableau) -> Callable[[Value], Text]:
+    """Decimals only where every unit cost is one, so that 0.5 never stands beside 5/6."""
+    units = {price.unit for row in step.prices for price in row}
+    finite = (unit for unit in units if not isinstance(unit, BigM))
+    if step.table.varies or any("/" in show_decimal(unit) for unit in finite):
+        return lambda value: Number(show_value(value))
+    return value_text
 
 
 def line_names(table: method.Table) -> tuple[list[str], list[str]]:
@@ -57,9 +66,7 @@ def step_blocks(step: method.Tableau) -> Iterator[Block]:
 def drawn(step: method.Tableau) -> Tableau:
     table, pivot = step.table, step.pivot
     (m, n), loads, evaluations = table.shape, step.loads, step.evaluations
-
-    def written(value: Value) -> Text:
-        return Number(show_value(value)) if table.varies else value_text(value)
+    written = _notation(step)
 
     def box(i: int, j: int) -> Box:
         price = step.prices[i][j]
@@ -93,7 +100,7 @@ def drawn(step: method.Tableau) -> Tableau:
 def _pivot_text(step: method.Tableau, pivot: method.Pivot) -> Text:
     sign = "positive" if step.table.problem.sense == "max" else "negative"
     why = f"by Bland's rule, as the first {sign}" if step.bland else f"with the most {sign}"
-    evaluation = Number(show_value(step.evaluations[pivot.entering]))
+    evaluation = _notation(step)(step.evaluations[pivot.entering])
     corners = (f"{'+' if s > 0 else '−'}{cell_name(cell)}" for cell, s in pivot.signs.items())
     return [
         [f"Cell {cell_name(pivot.entering)} enters {why} evaluation, "],
