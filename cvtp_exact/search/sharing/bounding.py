@@ -28,6 +28,7 @@ FROZEN_PATIENCE = 0.7  # the same, where that needs the slow sweep
 CLIMB = 4  # a bound that still gains this many times the heat in a sweep has far to go
 LEVELINGS = 6  # at most, at each heat
 REHEAT = 4  # cold shares move too slowly to follow a split
+CALL_WORK = 1000  # work counts entries swept; Python's part in a call takes as long as these
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ class Bounder:
     def narrow(self, node: Node, cutoff: int) -> Node | None:
         """Exactly what the checker leaves of a node with rounded shares; None if it closes."""
         layout = lay_out(node, self.rims)
+        self.work += CALL_WORK + _pass_work(layout)
         if not layout.size:
             return None
         bound, regrets, _ = bound_and_regrets(node, self.rims, layout, self.scale)
@@ -125,7 +127,7 @@ class Bounder:
         return None if closed else select(node, keep)
 
     def heat(self, node: Node, layout: Layout, heat: float) -> Heated:
-        self.work += 3 * _pass_work(layout)
+        self.work += CALL_WORK + 3 * _pass_work(layout)
         return Heated.at(heat, node, self.rims, layout, self.slopes)
 
     def sweep(self, heated: Heated, most: int, tolerance: float = 0, goal: float = 1e300) -> float:
@@ -145,7 +147,7 @@ def _keep(node: Node, shares: Floats, bound: float, heat: float) -> Bounded:
 
 
 def _pass_work(layout: Layout) -> int:
-    return 100 + len(layout.extra) + layout.work // 100
+    return 10 + len(layout.extra) + layout.work // 100
 
 
 def typical_jump(root: Node, rims: Rims) -> float:

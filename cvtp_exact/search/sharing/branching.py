@@ -26,6 +26,7 @@ CANDIDATES = 8  # splits tried for the proof
 WARM_UP, TRIAL = 4, 6  # sweeps before the candidates are picked, and on each half of each
 LIKELY = 0.8  # a dive looks for a jump in cost that is paid with about these odds
 SMOOTH = 0.01  # a split at no jump counts like one at this part of a typical jump
+OUTSIZED = 4  # typical jumps
 
 _NONE = slice(0, 0)
 
@@ -36,6 +37,15 @@ class _Candidate:
     split: Split
     below: float  # the odds of the low half
     losses: tuple[tuple[slice, slice], tuple[slice, slice]]  # what `without` takes, for each half
+
+
+@dataclass(frozen=True)
+class Branch:
+    split: Split
+    halves: list[Node]  # the low one, then the high one
+    heat: float  # at which to bound them
+    below: float
+    is_smooth: bool  # all jumps in cost seem decided
 
 
 def half(node: Node, split: Split, high: bool, origins: int) -> Node | None:
@@ -50,38 +60,38 @@ def half(node: Node, split: Split, high: bool, origins: int) -> Node | None:
     return None if empties_a_cell(node, keep) or (high and not inside.any()) else select(node, keep)
 
 
-def strongest_split(
-    bounder: Bounder, node: Node, layout: Layout, heat: float
-) -> tuple[Split, list[Node]]:
+def strongest_split(bounder: Bounder, heated: Heated) -> Branch:
     """Try the most doubtful splits, and take the one that raises both halves' bounds the most.
 
     The checker is slow beside a sweep, so a smaller tree repays this work.
     """
-    heated = bounder.heat(node, layout, heat)
-    base, tried = min(bounder.sweep(heated, WARM_UP), 1e100), []
+    base, heat, tried = min(bounder.sweep(heated, WARM_UP), 1e100), heated.state.heat, []
     for candidate in _candidates(heated, bounder, 0.5, CANDIDATES):
         halves = [heated.without(*loss) for loss in candidate.losses]
         low, high = (max(bounder.sweep(h, TRIAL) - base, heat / 1000) for h in halves)
-        tried.append((low * high, candidate.split, halves))
+        tried.append((low * high, candidate, halves))
         if bounder.stop():
             break
-    _, split, halves = max(tried, key=lambda trial: trial[0])
-    return split, _nodes(bounder, split, halves)
+    return _branch(bounder, *max(tried, key=lambda trial: trial[0])[1:])
 
 
-def likely_halves(bounder: Bounder, heated: Heated) -> tuple[list[Node], bool]:
-    """A split for a dive, the likelier half first, and whether all jumps in cost seem decided."""
+def likely_split(bounder: Bounder, heated: Heated) -> Branch:
+    """A split for a dive, where the odds lean towards paying for a jump."""
+    bounder.sweep(heated, WARM_UP)
     [candidate] = _candidates(heated, bounder, LIKELY, 1)
-    halves = _nodes(bounder, candidate.split, [heated, heated])
-    return halves[:: 1 if candidate.below > 0.5 else -1], candidate.score <= SMOOTH
+    return _branch(bounder, candidate, [heated, heated])
 
 
-def _nodes(bounder: Bounder, split: Split, halves: list[Heated]) -> list[Node]:
+def _branch(bounder: Bounder, chosen: _Candidate, halves: list[Heated]) -> Branch:
     nodes = (
-        half(bounder.cooled(heated), split, high, bounder.rims.origins)
+        half(bounder.cooled(heated), chosen.split, high, bounder.rims.origins)
         for high, heated in zip((False, True), halves)
     )
-    return [node for node in nodes if node]  # a candidate leaves neither half empty
+    heat = halves[0].state.heat
+    if chosen.score > OUTSIZED:  # the shares must move by about that jump
+        heat = max(heat, chosen.score * bounder.jump / 100)
+    both = [node for node in nodes if node]  # a candidate leaves neither half empty
+    return Branch(chosen.split, both, heat, chosen.below, chosen.score <= SMOOTH)
 
 
 def _candidates(heated: Heated, bounder: Bounder, aim: float, most: int) -> list[_Candidate]:

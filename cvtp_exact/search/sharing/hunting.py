@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cvtp_exact.search.sharing.bounding import Bounded, Bounder
-from cvtp_exact.search.sharing.branching import WARM_UP, likely_halves
+from cvtp_exact.search.sharing.bounding import CALL_WORK, Bounded, Bounder
+from cvtp_exact.search.sharing.branching import likely_split
 from cvtp_exact.search.sharing.layout import Flags, Floats, Ints, Node, lay_out, select
 from cvtp_exact.search.sharing.rounding import offer_rounded, plunge
 from cvtp_exact.search.state import Search
@@ -77,12 +77,12 @@ class Hunter:
             if not left or not (layout := lay_out(left, bounder.rims)).size:
                 continue
             if len(layout.cells):
-                heated = bounder.heat(left, layout, heat := bounder.reheat(bounded))
-                bounder.sweep(heated, WARM_UP)
-                halves, decided = likely_halves(bounder, heated)
-                if decided and not rounded:
+                heated = bounder.heat(left, layout, bounder.reheat(bounded))
+                branch = likely_split(bounder, heated)
+                if branch.is_smooth and not rounded:
                     offer_rounded(search, heated)
-                stack += [(half, heat, bounded.bound, decided) for half in reversed(halves)]
+                for half in branch.halves[:: -1 if branch.below > 0.5 else 1]:  # the likelier last
+                    stack.append((half, branch.heat, bounded.bound, branch.is_smooth))
             else:
                 offer(search, left)
         return not stack
@@ -90,6 +90,7 @@ class Hunter:
     def _mend(self) -> None:
         """Free the routes among some lines of the best plan, and search those alone."""
         search, m, n, pool = self.search, self.m, self.n, self._pool
+        self.bounder.work += len(pool.cell) + CALL_WORK * int(self.reach) // 4
         plan = np.zeros(m * n, np.int64)
         for (i, j), q in (search.loads or {}).items():
             plan[i * n + j] = q

@@ -38,7 +38,7 @@ def prove(search: Search, potentials: Potentials) -> Outcome:
         if wasted < HUNTING * (bounder.work - start):
             work, cost = bounder.work, search.cost
             hunter.hunt(tree.waiting[0][2].bounded)
-            wasted += bounder.work - work + 1 if search.cost == cost else work - bounder.work
+            wasted += (bounder.work - work) * (1 if search.cost == cost else -1)
         else:
             tree.grow()
     return tree.outcome()
@@ -72,7 +72,8 @@ class _Tree:
             return
         layout, halves = lay_out(node, bounder.rims), [node]
         if layout.size and len(layout.cells):
-            case.split, halves = strongest_split(bounder, node, layout, heat)
+            branch = strongest_split(bounder, bounder.heat(node, layout, heat))
+            case.split, halves, heat = branch.split, branch.halves, branch.heat
         elif layout.size:
             offer(self.search, node)
         for half in halves:
