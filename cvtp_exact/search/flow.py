@@ -72,7 +72,7 @@ def _graph(
     """The routes in reading order and then the hub's arcs, each counted from its lower bound."""
     m, n, hub = len(supply), len(demand), len(supply) + len(demand)
     unlimited = max(rim[-1] for rim in supply) + 1  # never reached, so it needs no price
-    tail, cost, capacity = array("i"), list[int](), list[int]()
+    tail, cost, capacity = array("I"), list[int](), list[int]()
     for i, row in enumerate(costs):
         room = [unlimited] * n
         if upper:
@@ -82,11 +82,11 @@ def _graph(
         if None in row:
             room = [0 if rate is None else span for rate, span in zip(row, room, strict=True)]
             row = [rate or 0 for rate in row]
-        tail += array("i", [i]) * n
+        tail += array("I", [i]) * n
         cost += row  # type: ignore[arg-type]
         capacity += room
     tail.extend(chain([hub] * m, range(m, hub)))
-    head = array("i", range(m, hub)) * m + array("i", chain(range(m), [hub] * n))
+    head = array("I", range(m, hub)) * m + array("I", chain(range(m), [hub] * n))
     cost += [0] * hub
     capacity += [rim[-1] - rim[0] for rim in (*supply, *demand)]
     excess = [rim[0] for rim in supply] + [-rim[0] for rim in demand]

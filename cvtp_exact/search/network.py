@@ -49,10 +49,10 @@ class Simplex:
         self.graph, self.compiled, self.optimal = graph, compiled, False
         self.arcs, self.root = arcs, root = len(graph.cost), len(graph.excess)
         numbers: Callable[[Sequence[int]], Integers] = _words if compiled else list
-        places: Callable[[Sequence[int]], Integers] = _indices if compiled else list
+        tail, head = graph.tail + array("I", range(root)), graph.head + array("I", [root] * root)
         self.network = Network(
-            places(graph.tail + _indices(range(root))),
-            places(graph.head + _indices([root] * root)),
+            tail if compiled else list(tail),
+            head if compiled else list(head),
             numbers(graph.cost),
             numbers(graph.capacity),
             _words([0]) * (arcs + root) if compiled else [0] * (arcs + root),
@@ -63,7 +63,7 @@ class Simplex:
         self.network.cost.extend([0] * root)
         self.network.capacity.extend([0] * root)
         empty = [NONE] * (root + 1)
-        self.basis = Basis(*(places(empty) for _ in range(6)), numbers(empty))  # type: ignore[call-arg]
+        self.basis = Basis(*(numbers(empty) for _ in Basis._fields))
         self._plant(earlier)
 
     @property
@@ -186,10 +186,6 @@ def _places(values: Sequence[int], wanted: int) -> Iterator[int]:
 
 def _words(values: Sequence[int]) -> array[int]:
     return array("q", struct.pack(f"{len(values)}q", *values))  # twice as quick as from a list
-
-
-def _indices(values: Sequence[int]) -> array[int]:
-    return array("i", values)
 
 
 @cache

@@ -56,7 +56,7 @@ def entering_arc(network: Network, basis: Basis, start: int, block: int) -> tupl
     entering, steepest, seen = NONE, 0, 0
     while entering == NONE and seen < arcs:
         end = min(start + block, arcs)
-        for arc in range(start, end):
+        for arc in range(max(0, start), end):  # the compiler then omits its tests of sign
             slope = move[arc] * (cost[arc] + potential[tail[arc]] - potential[head[arc]])
             if slope < steepest:
                 entering, steepest = arc, slope
