@@ -29,6 +29,7 @@ _COMPARISONS: dict[str, Callable[[Any, int], bool]] = {
     "=": operator.eq,
 }
 _SIGN = re.compile(r"(<=|>=|[<>≤≥=])\s*0")
+_SIGN_WORDS = {"+ve": "> 0", "-ve": "< 0", "\N{MINUS SIGN}ve": "< 0"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Sign(Printed):
     @classmethod
     def read(cls, node: Node) -> Sign:
         printed = node.printed()
-        if not (match := _SIGN.fullmatch(printed.text)):
+        if not (match := _SIGN.fullmatch(_SIGN_WORDS.get(printed.text, printed.text))):
             raise node.unexpected("a sign such as '< 0', '> 0' or '>= 0'")
         return cls(printed.text, printed.paths, printed.doubt, match[1])
 
@@ -49,7 +50,8 @@ class Sign(Printed):
 
 
 def read_evaluation(node: Node) -> Sign | Number:
-    is_sign = node.printed().text[:1] in _COMPARISONS
+    text = node.printed().text
+    is_sign = text[:1] in _COMPARISONS or text in _SIGN_WORDS
     return Sign.read(node) if is_sign else node.number_with_m()
 
 

@@ -47,6 +47,10 @@ class PrintedPlan:
         if self.shape != table.shape:
             m, n = self.shape
             loads |= table.loads_of([[loads.get((i, j), 0) for j in range(n)] for i in range(m)])
+        if len(self.numbers) == self.shape[0] * self.shape[1] and len(loads) >= sum(table.shape):
+            # With no blank and too many cells for a basis, a plain 0 stands for an empty cell.
+            marked = {cell for cell, number in self.numbers.items() if number.text in _BASIC_ZEROS}
+            loads = {cell: load for cell, load in loads.items() if load or cell in marked}
         return dict(sorted(loads.items()))
 
 

@@ -200,6 +200,8 @@ class Node:
 
     def cell(self, shape: tuple[int, int]) -> Cell:
         """A cell written `(2, 3)`, counted from 1."""
+        if isinstance(self.data, list):
+            raise self.unexpected('a cell in quotes, such as "(2, 3)"')
         match = _CELL.fullmatch(self.printed().text)
         if not match or not all(
             1 <= int(k) <= n for k, n in zip(match.groups(), shape, strict=True)
