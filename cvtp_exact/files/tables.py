@@ -45,6 +45,8 @@ def table_problem(tables: Tables, options: TableOptions, note: Note) -> Problem:
     except InputError as error:
         raise InputError(error.cause, _place_in_file(reading, error.place)) from None
     _validate_corner(reading, problem)
+    if problem.sense == "max" and problem.unit_cost is None:
+        note("the table holds trip costs but no profits per unit, so the profit is minus the cost")
     return problem
 
 

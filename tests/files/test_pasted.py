@@ -96,3 +96,10 @@ def test_two_tables_side_by_side_are_named_as_such(read):
 def test_a_range_without_an_upper_end_is_told_so(read, stock):
     with pytest.raises(InputError, match=r"line 2, column 4.* an upper end"):
         read(TABLE.replace("40", stock))
+
+
+def test_maximising_a_table_of_trip_costs_gets_a_note(read, notes):
+    read(TABLE, sense="max")
+    assert not notes
+    read(TABLE, sense="max", capacities="10")
+    assert "no profits per unit" in notes[0]
