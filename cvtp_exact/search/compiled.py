@@ -7,7 +7,10 @@ Importing this module imports numba, so only engines that need it do so.
 from __future__ import annotations
 
 import time
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,10 +26,18 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
+    function.__qualname__ += f"_{_edition():08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder at all can be written: compile in each process
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _edition() -> int:
+    """numba's cache watches a kernel's own file only, so all that it may call go into its name."""
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return zlib.crc32(b"".join(source.read_bytes() for source in sources))
 
 
 def inlined(function: Function) -> Function:

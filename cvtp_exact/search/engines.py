@@ -33,7 +33,9 @@ def run(search: Search) -> Outcome:
             return first
     from cvtp_exact.search.sharing.tree import prove  # loads numba
 
-    return max(first, prove(search, prices), key=lambda outcome: outcome.bound or 0)
+    return max(
+        first, prove(search, prices, first.bound or 0), key=lambda outcome: outcome.bound or 0
+    )
 
 
 def _has_long_runs(units: Units) -> bool:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import inspect
-import zlib
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any, cast
 
@@ -28,9 +25,6 @@ def _twin(entry: FunctionType) -> object:
         reached += [called for _, called in _calls(function) if called not in reached]
     scopes = {function: dict(function.__globals__) for function in reached}
     copies: dict[FunctionType, Any] = {f: FunctionType(f.__code__, scopes[f]) for f in reached}
-    # numba's cache watches the entry's own file only, so the other sources go into its name.
-    sources = b"".join(Path(file).read_bytes() for file in sorted({*map(inspect.getfile, reached)}))
-    copies[entry].__qualname__ += f"_{zlib.crc32(sources):08x}"
     twins = {f: (kernel if f is entry else inlined)(copy) for f, copy in copies.items()}
     for function, scope in scopes.items():
         scope.update((name, twins[called]) for name, called in _calls(function))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -28,6 +29,7 @@ FROZEN_PATIENCE = 0.7  # the same, where that needs the slow sweep
 CLIMB = 4  # a bound that still gains this many times the heat in a sweep has far to go
 LEVELINGS = 6  # at most, at each heat
 REHEAT = 4  # cold shares move too slowly to follow a split
+OUTSIZED = 4  # a jump this many times the typical one needs a heat of its own
 CALL_WORK = 1000  # work counts entries swept; Python's part in a call takes as long as these
 
 
@@ -47,10 +49,10 @@ class Bounder:
 
     def __init__(self, root: Node, rims: Rims, rates: Floats, stop: Callable[[], bool]) -> None:
         self.root, self.rims, self.rates, self.stop = root, rims, rates, stop
-        self.jump, self.stepped = (
-            typical_jump(root, rims),
-            np.flatnonzero(rims.charge[:, -1]).tolist(),
-        )
+        self.jump = typical_jump(root, rims)
+        self.stepped = np.flatnonzero(rims.charge[:, -1]).tolist()
+        jumps = np.unique(_jumps(root, rims))
+        self.jumps = [self.jump, *jumps[jumps > OUTSIZED * self.jump].tolist()]
         self.has_ranges = bool((root.totals[:, 0] < root.totals[:, 1]).any())
         self.coldest = min(self.jump / 1200, 0.05)
         # No sum of shares may reach 2⁵³. Within that, rounding loses little at the coldest heat.
@@ -72,7 +74,7 @@ class Bounder:
             gain = bound / self.scale - (best.bound if best else -math.inf)
             if best is None or gain > 0:
                 best = _keep(node, shares, bound / self.scale, heat)
-            slack = min(cutoff - best.bound, self.jump / 4)
+            slack = min(cutoff - best.bound, self.jump_within(cutoff - best.bound) / 4)
             if slack < 0 or gain <= patience * slack or heat <= self.coldest or self.stop():
                 return best
             heated = self.heat(node, layout, heat / 2)
@@ -103,8 +105,14 @@ class Bounder:
             bound = self.sweep(heated, SWEEPS, TOLERANCE, cutoff)
         return heated, bound
 
-    def reheat(self, bounded: Bounded) -> float:
-        return min(bounded.heat * REHEAT, max(bounded.heat, self.jump / 40))
+    def jump_within(self, gap: float) -> float:
+        """The typical jump, or a far larger one if it could be the cause of this gap."""
+        return float(self.jumps[max(0, bisect(self.jumps, 4 * gap) - 1)])
+
+    def reheat(self, bounded: Bounded, cutoff: int) -> float:
+        jump = self.jump_within(cutoff - bounded.bound)
+        least = jump / 150 if jump > self.jump else bounded.heat
+        return max(least, min(bounded.heat * REHEAT, self.jump / 40))
 
     def restore(self, bounded: Bounded) -> Node:
         root, entries = self.root, bounded.entries.astype(np.int64)
@@ -151,7 +159,11 @@ def _pass_work(layout: Layout) -> int:
 
 
 def typical_jump(root: Node, rims: Rims) -> float:
-    """How far a cell's cost usually rises at a fixed charge, a new trip or a step."""
+    return float(np.median(_jumps(root, rims)))
+
+
+def _jumps(root: Node, rims: Rims) -> Floats:
+    """How far costs rise at a fixed charge, a new trip or a step: one figure for each cell."""
     rises, inside = np.diff(root.cost, append=0), np.diff(root.cell, append=-1) == 0
     jumps: Floats = np.diff(rims.charge).ravel()
     if inside.any():
@@ -160,4 +172,4 @@ def typical_jump(root: Node, rims: Rims) -> float:
         jumps = np.append(jumps, steepest - flattest)
     if not (jumps > 0).any():
         jumps = np.append(abs(rises[inside]), 1)
-    return float(np.median(jumps[jumps > 0]))
+    return jumps[jumps > 0]

@@ -26,7 +26,6 @@ CANDIDATES = 8  # splits tried for the proof
 WARM_UP, TRIAL = 4, 6  # sweeps before the candidates are picked, and on each half of each
 LIKELY = 0.8  # a dive looks for a jump in cost that is paid with about these odds
 SMOOTH = 0.01  # a split at no jump counts like one at this part of a typical jump
-OUTSIZED = 4  # typical jumps
 
 _NONE = slice(0, 0)
 
@@ -43,7 +42,6 @@ class _Candidate:
 class Branch:
     split: Split
     halves: list[Node]  # the low one, then the high one
-    heat: float  # at which to bound them
     below: float
     is_smooth: bool  # all jumps in cost seem decided
 
@@ -87,11 +85,8 @@ def _branch(bounder: Bounder, chosen: _Candidate, halves: list[Heated]) -> Branc
         half(bounder.cooled(heated), chosen.split, high, bounder.rims.origins)
         for high, heated in zip((False, True), halves)
     )
-    heat = halves[0].state.heat
-    if chosen.score > OUTSIZED:  # the shares must move by about that jump
-        heat = max(heat, chosen.score * bounder.jump / 100)
     both = [node for node in nodes if node]  # a candidate leaves neither half empty
-    return Branch(chosen.split, both, heat, chosen.below, chosen.score <= SMOOTH)
+    return Branch(chosen.split, both, chosen.below, chosen.score <= SMOOTH)
 
 
 def _candidates(heated: Heated, bounder: Bounder, aim: float, most: int) -> list[_Candidate]:
@@ -104,7 +99,9 @@ def _candidates(heated: Heated, bounder: Bounder, aim: float, most: int) -> list
         losses = (slice(e + 1, end), _NONE), (slice(begin, e + 1), _NONE)
         found.append(_Candidate(score[c], split, below[c], losses))
     found.sort(key=lambda candidate: -candidate.score)
-    return [x for x in found[:most] if not x.score < found[0].score / 10]
+    doubtful = [x for x in found if not x.score < found[0].score / 10]
+    # A step charge moves a whole row, and a short trial shows too little of that.
+    return ([x for x in doubtful if x.split.destination is None] or doubtful)[:most]
 
 
 def _at_steps(heated: Heated, origin: int, jump: float, aim: float) -> Iterator[_Candidate]:

@@ -61,9 +61,10 @@ class Hunter:
             self.mending += self.bounder.work - start
 
     def _dive_from(self, case: Bounded, target: int) -> bool:
-        start = self.bounder.narrow(self.bounder.restore(case), min(target, self.search.cutoff))
+        target = min(target, self.search.cutoff)
+        start = self.bounder.narrow(self.bounder.restore(case), target)
         budget = 3 * (self.m + self.n)
-        return start is None or self._dive(start, self.bounder.reheat(case), target, budget)
+        return start is None or self._dive(start, self.bounder.reheat(case, target), target, budget)
 
     def _dive(self, start: Node, heat: float, target: int, budget: int) -> bool:
         """Search depth first for plans within the target. Say whether the search was complete."""
@@ -77,12 +78,12 @@ class Hunter:
             if not left or not (layout := lay_out(left, bounder.rims)).size:
                 continue
             if len(layout.cells):
-                heated = bounder.heat(left, layout, bounder.reheat(bounded))
+                heated = bounder.heat(left, layout, heat := bounder.reheat(bounded, cutoff))
                 branch = likely_split(bounder, heated)
                 if branch.is_smooth and not rounded:
                     offer_rounded(search, heated)
                 for half in branch.halves[:: -1 if branch.below > 0.5 else 1]:  # the likelier last
-                    stack.append((half, branch.heat, bounded.bound, branch.is_smooth))
+                    stack.append((half, heat, bounded.bound, branch.is_smooth))
             else:
                 offer(search, left)
         return not stack

@@ -25,9 +25,9 @@ WORK_RATE = 2 * 10**7  # of a bounder, in a second
 GRACE = 2.0  # seconds that checking may take once the time is up
 
 
-def prove(search: Search, potentials: Potentials) -> Outcome:
-    """Search from a feasible plan and the linear relaxation's potentials."""
-    tree = _Tree(search, potentials)
+def prove(search: Search, potentials: Potentials, floor: int) -> Outcome:
+    """Search from a feasible plan and the linear relaxation's potentials and bound."""
+    tree = _Tree(search, potentials, floor)
     hunter, bounder = Hunter(search, tree.bounder, tree.top.bounded), tree.bounder
     search.report(tree.bound, tree.cases)
     if tree.is_open:
@@ -45,13 +45,14 @@ def prove(search: Search, potentials: Potentials) -> Outcome:
 
 
 class _Tree:
-    def __init__(self, search: Search, potentials: Potentials) -> None:
+    def __init__(self, search: Search, potentials: Potentials, floor: int) -> None:
         root = first_shares(root_of(search.units), potentials)
         self.search, self.allowed = search, search.clock.remaining
         rims, rates = rims_of(search.units), rates_of(search.units)
         self.bounder = bounder = Bounder(root, rims, rates, self._out_of_time)
         self.checking = checking_time(bounder, root)
-        self.top = Case(bounder.tighten(root, bounder.jump / 5, search.cutoff, patience=0.03))
+        heat = bounder.jump_within(search.cutoff - floor) / 5
+        self.top = Case(bounder.tighten(root, heat, search.cutoff, patience=0.03))
         self.order = count()
         self.waiting = [(self.top.bounded.bound, next(self.order), self.top)]
         self.cases, self.kept = 1, len(root.cell)
@@ -67,13 +68,13 @@ class _Tree:
     def grow(self) -> None:
         """Split the case with the least bound, and bound its halves."""
         floor, _, case = heapq.heappop(self.waiting)
-        bounder, heat = self.bounder, self.bounder.reheat(case.bounded)
+        bounder, heat = self.bounder, self.bounder.reheat(case.bounded, self.search.cutoff)
         if (node := bounder.narrow(bounder.restore(case.bounded), self.search.cutoff)) is None:
             return
         layout, halves = lay_out(node, bounder.rims), [node]
         if layout.size and len(layout.cells):
             branch = strongest_split(bounder, bounder.heat(node, layout, heat))
-            case.split, halves, heat = branch.split, branch.halves, branch.heat
+            case.split, halves = branch.split, branch.halves
         elif layout.size:
             offer(self.search, node)
         for half in halves:
