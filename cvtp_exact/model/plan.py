@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -19,6 +19,23 @@ class Plan:
 
     quantities: Matrix
     trips: tuple[tuple[tuple[int, ...], ...], ...] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        loads: Mapping[Cell, Exact],
+        trips: Mapping[Cell, tuple[int, ...]],
+    ) -> Plan:
+        """The plan with these loads, none of them zero, and these trips, if there are vehicles."""
+        (m, n), idle = problem.shape, (0,) * len(problem.vehicles)
+        rows: list[list[Exact]] = [[0] * n for _ in range(m)]
+        for (i, j), load in loads.items():
+            rows[i][j] = load
+        hired = (tuple(trips.get((i, j), idle) for j in range(n)) for i in range(m))
+        plan = cls(tuple(map(tuple, rows)), tuple(hired) if idle else None)
+        vars(plan)["loads"] = dict(sorted(loads.items()))  # known, so no cell need be scanned
+        return plan
 
     @cached_property
     def loads(self) -> dict[Cell, Exact]:
@@ -66,17 +83,18 @@ def make_plan(
     problem: Problem, quantities: Sequence[Sequence[Exact]], faster_than: Exact | None = None
 ) -> Plan:
     """The plan that ships these quantities with the cheapest trips, among those fast enough."""
-    plan = Plan(tuple(map(tuple, quantities)))
-    if not problem.vehicles:
-        return plan
-    idle = (0,) * len(problem.vehicles)
-    trips = [[idle] * len(problem.demand) for _ in problem.supply]
-    for (i, j), load in plan.loads.items():
+    return hire_trips(problem, Plan(tuple(map(tuple, quantities))).loads, faster_than)
+
+
+def hire_trips(problem: Problem, loads: Mapping[Cell, Exact], faster_than: Exact | None) -> Plan:
+    """The same, from the loads of the routes in use."""
+    trips = {}
+    for (i, j), load in loads.items() if problem.vehicles else ():
         if route := problem.route(i, j, faster_than):
             vehicles = (carrier.vehicle for carrier in route.fleet)
             counts = dict(zip(vehicles, cheapest_trips(load, route.fleet).counts, strict=True))
-            trips[i][j] = tuple(counts.get(k, 0) for k in range(len(idle)))
-    return Plan(plan.quantities, tuple(map(tuple, trips)))
+            trips[i, j] = tuple(counts.get(k, 0) for k in range(len(problem.vehicles)))
+    return Plan.of(problem, loads, trips)
 
 
 def _in_use(problem: Problem, plan: Plan) -> Iterator[tuple[Exact, Route, Trips]]:
@@ -100,6 +118,8 @@ def plan_cost(problem: Problem, plan: Plan) -> Exact:
 
 def plan_time(problem: Problem, plan: Plan) -> Exact:
     """The longest time among the routes and vehicles in use; 0 if nothing is shipped."""
+    if not problem.has_times:
+        return 0
     return max((max(r.time, trips.time) for _, r, trips in _in_use(problem, plan)), default=0)
 
 

@@ -131,6 +131,11 @@ class Problem:
         fixed = self.fixed_cost is not None and any(map(any, self.fixed_cost))
         return not (fixed or self.vehicles or any(self.origin_steps))
 
+    @cached_property
+    def rates(self) -> frozenset[Exact]:
+        """The distinct unit costs, apart from 0."""
+        return frozenset(rate for rate in set().union(*self.unit_cost or ()) if rate)
+
     @property
     def has_times(self) -> bool:
         return self.time is not None or any(v.time is not None for v in self.vehicles)

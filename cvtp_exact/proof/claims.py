@@ -14,18 +14,14 @@ from cvtp_exact.proof.units import Units
 
 def feasible_plan(problem: Problem, loads: Sequence[Load]) -> Plan:
     """The plan that the loads describe, if it breaks no rule of the problem."""
-    (m, n), idle = problem.shape, (0,) * len(problem.vehicles)
-    quantities: list[list[Exact]] = [[0] * n for _ in range(m)]
-    trips = [[idle] * n for _ in range(m) if idle]
+    (m, n), quantities, trips = problem.shape, {}, {}
     for i, j, quantity, counts in loads:
         require({*map(type, (i, j, *counts))} == {int}, "a number is not an integer")
-        fits = 0 <= i < m and 0 <= j < n and len(counts) == len(idle)
+        fits = 0 <= i < m and 0 <= j < n and len(counts) == len(problem.vehicles)
         require(fits, "the plan does not fit this problem's routes and vehicles")
         require(type(quantity) in (int, Fraction) and quantity > 0, "a load is not positive")
-        quantities[i][j] = quantity
-        if trips:
-            trips[i][j] = tuple(counts)
-    plan = Plan(tuple(map(tuple, quantities)), tuple(map(tuple, trips)) or None)
+        quantities[i, j], trips[i, j] = quantity, tuple(counts)
+    plan = Plan.of(problem, quantities, trips)
     for violation in violations(problem, plan):
         raise Rejected(f"the plan is not feasible: {violation}")
     return plan

@@ -25,7 +25,7 @@ class Units:
     ) -> None:
         self.problem, self.faster_than = problem, faster_than
         self.grid = g = grid or quantity_grid(problem)
-        charges = {rate * g for rate in set().union(*problem.unit_cost or ()) if rate}
+        charges = {common_divisor(problem.rates) * g} if problem.rates else set()
         charges.update(step.cost for steps in problem.origin_steps for step in steps)
         for table in (problem.fixed_cost, *(vehicle.cost for vehicle in problem.vehicles)):
             charges.update(charge for charge in set().union(*table or ()) if charge)

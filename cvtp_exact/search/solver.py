@@ -9,6 +9,7 @@ from cvtp_exact.errors import InputError, located, unexpected
 from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Chain, Plan, Problem, make_plan, plan_cost, violations
 from cvtp_exact.model.fields import matrix
+from cvtp_exact.model.plan import hire_trips
 from cvtp_exact.proof import Certificate, Part, Potentials, Proved, Units, loads_of
 from cvtp_exact.proof.claims import add_stages, check_cost
 from cvtp_exact.search.canonical import make_canonical
@@ -109,7 +110,5 @@ def _best_plan(search: Search, given: Plan | None) -> Plan | None:
         return given
     if given and problem.sign * plan_cost(problem, given) < search.cost * units.money:
         return given
-    quantities: list[list[Exact]] = [[0] * len(problem.demand) for _ in problem.supply]
-    for (i, j), q in search.loads.items():
-        quantities[i][j] = tidy(q * units.grid)
-    return make_plan(problem, quantities, units.faster_than)
+    loads = {cell: tidy(q * units.grid) for cell, q in search.loads.items()}
+    return hire_trips(problem, loads, units.faster_than)
