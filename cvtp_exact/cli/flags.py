@@ -105,9 +105,12 @@ def out(plans: str) -> Callable[[Function], Function]:
 def start_rule(about: str) -> Callable[[Function], Function]:
     from cvtp_exact.tableau import STARTS
 
-    rules = click.Choice(STARTS, case_sensitive=False)
-    about = f"{about} One of {', '.join(STARTS)}."
-    return click.option("--start", type=rules, metavar="RULE", help=about)
+    def by_its_name(ctx: click.Context, flag: click.Parameter, rule: str | None) -> str | None:
+        return "matrix-minima" if rule == "least-cost" else rule
+
+    rules = click.Choice([*STARTS, "least-cost"], case_sensitive=False)
+    about = f"{about} One of {', '.join(STARTS)}; least-cost is matrix-minima."
+    return click.option("--start", type=rules, metavar="RULE", callback=by_its_name, help=about)
 
 
 def reading() -> Callable[[Function], Function]:

@@ -17,6 +17,11 @@ def test_trace_has_the_contracts_keys(cvtp, start):
     assert steps[-1]["cost"] == "595"
 
 
+def test_the_textbooks_name_for_matrix_minima_is_known(cvtp):
+    done = cvtp("trace", "textbook.csv", "--start", "Least-Cost", "--json")
+    assert done.json["start"] == "matrix-minima"
+
+
 def test_trace_starts_from_a_given_plan(cvtp):
     done = cvtp("trace", "textbook.csv", "--plan", "0 25 0 5; 0 0 35 10; 20 5 0 0", "--json")
     assert [step["cost"] for step in done.json["steps"]] == ["615", "595"]
