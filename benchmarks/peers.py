@@ -26,6 +26,7 @@ class PeerRun:
 def run_highs(model: CompactModel, seconds: float, cores: int) -> PeerRun:
     import highspy
 
+    highspy.Highs.resetGlobalScheduler(True)  # or it refuses a new number of threads
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": cores, "mip_rel_gap": 0.0, "time_limit": seconds}
     for option, value in options.items():
@@ -39,7 +40,8 @@ def run_highs(model: CompactModel, seconds: float, cores: int) -> PeerRun:
         columns, factors = [k for k, _ in row.terms], [factor for _, factor in row.terms]
         solver.addRow(lower, row.upper, len(columns), columns, factors)
     start = time.perf_counter()
-    solver.run()
+    if solver.run() == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS failed")
     elapsed = time.perf_counter() - start
     names = {
         highspy.HighsModelStatus.kOptimal: "optimal",
