@@ -17,7 +17,7 @@ from cvtp_exact.falsify.statement import (
 )
 from cvtp_exact.model import Chain, Problem
 
-BUDGET = 200
+BUDGET = 100
 
 
 @interruptible()

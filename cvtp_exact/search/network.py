@@ -33,8 +33,19 @@ class Graph:
     excess: Sequence[int]
 
     @cached_property
+    def cost_words(self) -> array[int]:
+        return _words(self.cost)
+
+    @cached_property
     def cost_limit(self) -> int:
-        return max(max(self.cost), -min(self.cost))
+        """The greatest size of a cost. Only graphs for compiled code ask, so NumPy is at hand."""
+        import numpy
+
+        try:
+            costs = numpy.frombuffer(self.cost_words, numpy.int64)
+        except struct.error:
+            return max(map(abs, self.cost))
+        return max(int(costs.max()), -int(costs.min()))
 
     @cached_property
     def flow_limit(self) -> int:
@@ -53,7 +64,7 @@ class Simplex:
         self.network = Network(
             tail if compiled else list(tail),
             head if compiled else list(head),
-            numbers(graph.cost),
+            graph.cost_words[:] if compiled else list(graph.cost),
             numbers(graph.capacity),
             _words([0]) * (arcs + root) if compiled else [0] * (arcs + root),
             array("b", bytes([RISE]) * arcs + bytes(root)),
