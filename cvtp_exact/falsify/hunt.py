@@ -17,7 +17,7 @@ from cvtp_exact.falsify.statement import (
 )
 from cvtp_exact.model import Chain, Problem
 
-BUDGET = 100
+BUDGET = 160
 
 
 @interruptible()

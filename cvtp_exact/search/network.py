@@ -38,14 +38,13 @@ class Graph:
 
     @cached_property
     def cost_limit(self) -> int:
-        """The greatest size of a cost. Only graphs for compiled code ask, so NumPy is at hand."""
-        import numpy
+        if len(self.cost) >= COMPILE_FROM:  # NumPy is then loaded in any case
+            import numpy
 
-        try:
-            costs = numpy.frombuffer(self.cost_words, numpy.int64)
-        except struct.error:
-            return max(map(abs, self.cost))
-        return max(int(costs.max()), -int(costs.min()))
+            with suppress(struct.error):
+                costs = numpy.frombuffer(self.cost_words, numpy.int64)
+                return max(int(costs.max()), -int(costs.min()))
+        return max(max(self.cost), -min(self.cost))
 
     @cached_property
     def flow_limit(self) -> int:
