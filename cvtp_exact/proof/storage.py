@@ -30,7 +30,7 @@ from cvtp_exact.proof.certificate import (
 )
 
 VERSION = 1
-MAX_UNPACKED = 10**9  # bytes
+MAX_UNPACKED = 5 * 10**8  # bytes
 MAX_LINE = 10**8
 
 _STEPS: dict[str, Callable[..., Step]] = {
