@@ -22,12 +22,11 @@ def run(search: Search) -> Outcome:
     first = relax(search)
     if first.bound is None or first.bound == search.cost or search.out_of_time():
         return first
-    prices = first.steps[0]
-    if not (isinstance(prices, Potentials) and can_tabulate(search.units, search.clock.remaining)):
+    units, prices = search.units, first.steps[0]
+    by_shares = not _has_long_runs(units) and can_tabulate(units, search.clock.remaining)
+    if not (by_shares and isinstance(prices, Potentials)):
         return branch(search, first)
-    if _has_long_runs(search.units):
-        return branch(search, first)
-    if prod(search.units.problem.shape) <= TINY:  # most are done before numba would have loaded
+    if prod(units.problem.shape) <= TINY:  # most are done before numba would have loaded
         first = branch(search, first, TINY_NODES)
         if first.bound == search.cost or search.out_of_time():
             return first
@@ -43,11 +42,9 @@ def _has_long_runs(units: Units) -> bool:
     problem, rims = units.problem, units.supply + units.demand
     if not problem.vehicles:
         return not any(map(any, problem.fixed_cost or ()))  # only step charges are left
-    sizes = [
-        size for vehicle in problem.vehicles for row in vehicle.capacity for size in row if size
-    ]
+    sizes = (size for v in problem.vehicles for row in v.capacity for size in row if size)
     large = sum(rim[-1] for rim in rims) >= LARGE_RIM * len(rims)
-    return large and min(sizes) >= LARGE_VEHICLE * units.grid
+    return large and all(size >= LARGE_VEHICLE * units.grid for size in sizes)
 
 
 def can_tabulate(units: Units, seconds: float = inf) -> bool:

@@ -18,7 +18,7 @@ import numpy as np
 from cvtp_exact.proof import Close, Shares, Split, Step, Units
 from cvtp_exact.proof.compromise import Cutoffs
 from cvtp_exact.search.several.ledger import Examined, Goal
-from cvtp_exact.search.sharing.bounding import typical_jump
+from cvtp_exact.search.sharing.bounding import jumps_of
 from cvtp_exact.search.sharing.branching import half
 from cvtp_exact.search.sharing.hard import bound_and_regrets
 from cvtp_exact.search.sharing.heated import Heated
@@ -60,7 +60,7 @@ class ByShares:
         self.costs = np.array([root.cost for root in roots])
         self.charges = np.array([each.charge for each in rims])
         self.stepped = np.flatnonzero(self.charges.any(axis=(0, 2))).tolist()
-        self.jumps = np.array(list(map(typical_jump, roots, rims)))
+        self.jumps = np.array([np.median(jumps) for jumps in map(jumps_of, roots, rims)])
         self.scale = 2.0 ** math.ceil(math.log2(max(2048, 128 * self.jumps.max())))
         self.largest = (
             2.0**50 / self.scale / math.prod(self.shape)

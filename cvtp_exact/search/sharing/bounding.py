@@ -49,10 +49,10 @@ class Bounder:
 
     def __init__(self, root: Node, rims: Rims, rates: Floats, stop: Callable[[], bool]) -> None:
         self.root, self.rims, self.rates, self.stop = root, rims, rates, stop
-        self.jump = typical_jump(root, rims)
         self.stepped = np.flatnonzero(rims.charge[:, -1]).tolist()
-        jumps = np.unique(_jumps(root, rims))
-        self.jumps = [self.jump, *jumps[jumps > OUTSIZED * self.jump].tolist()]
+        jumps = jumps_of(root, rims)
+        self.jump = float(np.median(jumps))
+        self.jumps = [self.jump, *np.unique(jumps[jumps > OUTSIZED * self.jump]).tolist()]
         self.has_ranges = bool((root.totals[:, 0] < root.totals[:, 1]).any())
         self.coldest = min(self.jump / 1200, 0.05)
         # No sum of shares may reach 2⁵³. Within that, rounding loses little at the coldest heat.
@@ -158,11 +158,7 @@ def _pass_work(layout: Layout) -> int:
     return 10 + len(layout.extra) + layout.work // 100
 
 
-def typical_jump(root: Node, rims: Rims) -> float:
-    return float(np.median(_jumps(root, rims)))
-
-
-def _jumps(root: Node, rims: Rims) -> Floats:
+def jumps_of(root: Node, rims: Rims) -> Floats:
     """How far costs rise at a fixed charge, a new trip or a step: one figure for each cell."""
     rises, inside = np.diff(root.cost, append=0), np.diff(root.cell, append=-1) == 0
     jumps: Floats = np.diff(rims.charge).ravel()
