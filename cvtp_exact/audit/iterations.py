@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from cvtp_exact.audit.pairs import PrintedPair
 from cvtp_exact.audit.pivots import Cells, cells_text
-from cvtp_exact.audit.printed import cell_name
 from cvtp_exact.audit.records import Finding
 from cvtp_exact.audit.runs import Given, Run
 from cvtp_exact.audit.sheet import TIMES, Sheet
 from cvtp_exact.audit.totals import route_time, routes_used, total_cost, total_time
 from cvtp_exact.audit.wording import listing
 from cvtp_exact.exact import Exact, show_decimal
+from cvtp_exact.model.parts import cell_name
 
 
 def judge_restated_pair(

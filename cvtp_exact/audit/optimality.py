@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cvtp_exact.audit.printed import Number, Printed, cell_name, figure
+from cvtp_exact.audit.printed import Number, Printed, figure
 from cvtp_exact.audit.records import Finding
 from cvtp_exact.audit.runs import Given, Run, positive
 from cvtp_exact.audit.sheet import Sheet
 from cvtp_exact.audit.totals import total_cost
 from cvtp_exact.audit.wording import best, better, costs, listing, plan_text
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import Value
 
 if TYPE_CHECKING:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from cvtp_exact.audit.layout import entry, plain
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
+from cvtp_exact.audit.printed import Node, Number, Printed
 from cvtp_exact.audit.records import Conclusion, Finding, FrontierChart, Table
 from cvtp_exact.audit.sheet import PARTS, Example, Sheet, stands
 from cvtp_exact.audit.wording import capital, costs, listing, pair_text, plan_text, rule_name
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Plan, Problem
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import STARTS, show_value
 
 if TYPE_CHECKING:

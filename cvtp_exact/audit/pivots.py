@@ -8,13 +8,14 @@ from typing import ClassVar
 
 from cvtp_exact.audit.duals import Duals, Sign
 from cvtp_exact.audit.plans import best_entering
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name, symbol
+from cvtp_exact.audit.printed import Node, Number, Printed, symbol
 from cvtp_exact.audit.records import Finding
 from cvtp_exact.audit.runs import Choice
 from cvtp_exact.audit.sheet import Derived, Sheet, inexact
 from cvtp_exact.audit.wording import listing
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import Pivot, Tableau, make_pivot, show_value
 
 

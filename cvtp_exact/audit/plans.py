@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from cvtp_exact.audit.printed import Node, Number, Numbers, Printed, cell_name, symbol
+from cvtp_exact.audit.printed import Node, Number, Numbers, Printed, symbol
 from cvtp_exact.audit.records import Entry, Finding
 from cvtp_exact.audit.runs import Given, Loads, Run, positive
 from cvtp_exact.audit.sheet import COSTS, RIMS, Sheet
@@ -14,6 +14,7 @@ from cvtp_exact.audit.ties import rule_can_give
 from cvtp_exact.audit.wording import counted, plan_text, rule_name
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell, Problem, violations
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import STARTS, Table, Tableau, make_pivot, make_start, make_table
 from cvtp_exact.tableau import run as run_method
 

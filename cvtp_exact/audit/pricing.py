@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from cvtp_exact.audit.layout import entry, plain
-from cvtp_exact.audit.printed import Number, Printed, cell_name, symbol
+from cvtp_exact.audit.printed import Number, Printed, symbol
 from cvtp_exact.audit.records import Box, Finding
 from cvtp_exact.audit.rows import COLUMNS, Row
 from cvtp_exact.audit.sheet import TIMES, Derived, Sheet
 from cvtp_exact.audit.wording import listing, trips_needed
 from cvtp_exact.exact import Exact, ratio, show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import Price, Table, Value, show_value
 
 

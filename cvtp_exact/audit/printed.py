@@ -13,8 +13,8 @@ from cvtp_exact.audit.records import KeyPath
 from cvtp_exact.errors import InputError, unexpected
 from cvtp_exact.exact import Exact, exact, show, show_decimal
 from cvtp_exact.model import Cell, fields
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import BigM, M, Value, show_value
-from cvtp_exact.tableau.loops import cell_name as cell_name
 
 T = TypeVar("T")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
 from cvtp_exact.audit.layout import grid
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
+from cvtp_exact.audit.printed import Node, Number, Printed
 from cvtp_exact.audit.records import Entry
 from cvtp_exact.audit.runs import Run
 from cvtp_exact.audit.sheet import Example, Sheet
 from cvtp_exact.audit.wording import listing
 from cvtp_exact.exact import Exact, show_decimal
 from cvtp_exact.model import Cell, Problem
-from cvtp_exact.model.parts import GappedMatrix
+from cvtp_exact.model.parts import GappedMatrix, cell_name
 from cvtp_exact.tableau import Table
 
 MATRICES = ("rates", "times", "lower", "upper")

@@ -14,7 +14,7 @@ from cvtp_exact.audit.layout import entry, grid, headings, summary
 from cvtp_exact.audit.pivots import PrintedPivot, suggested_entering
 from cvtp_exact.audit.plans import WAYS, PrintedPlan, judge_plan, printed_shape
 from cvtp_exact.audit.pricing import Pricing
-from cvtp_exact.audit.printed import Node, Number, Numbers, cell_name, symbol
+from cvtp_exact.audit.printed import Node, Number, Numbers, symbol
 from cvtp_exact.audit.records import Box, Entry, Finding
 from cvtp_exact.audit.restated import Restated, Shown
 from cvtp_exact.audit.rows import COLUMNS, Row
@@ -25,6 +25,7 @@ from cvtp_exact.audit.wording import listing
 from cvtp_exact.errors import InputError
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import (
     READINGS,
     Line,

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cvtp_exact.audit.printed import Number, cell_name
+from cvtp_exact.audit.printed import Number
 from cvtp_exact.audit.records import Finding, RouteChart
 from cvtp_exact.audit.runs import Given, Run, positive
 from cvtp_exact.audit.sheet import TIMES, Derived, Sheet
 from cvtp_exact.audit.wording import addition, costs, counted, trips_needed
 from cvtp_exact.exact import Exact, common_divisor, show_decimal, tidy
 from cvtp_exact.model import Cell, Route, cheapest_trips
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import BigM, Table, Value, show_value
 from cvtp_exact.tableau.big_m import tidy_value
 

@@ -13,8 +13,8 @@ from cvtp_exact.exact import show
 from cvtp_exact.falsify import models
 from cvtp_exact.falsify.statement import Failure, Statement, assume, for_models, optimum, proved
 from cvtp_exact.model import Problem
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import STARTS, Trace, make_table, run
-from cvtp_exact.tableau.loops import cell_name
 
 
 def _run(problem: Problem, rule: str = STARTS[0]) -> Trace:

@@ -18,9 +18,9 @@ from cvtp_exact.falsify.statement import (
     show_plan,
 )
 from cvtp_exact.model import Cell, Chain, Problem, Rim, violations
-from cvtp_exact.model.parts import GappedMatrix
+from cvtp_exact.model.parts import GappedMatrix, cell_name
 from cvtp_exact.tableau import STARTS, is_basis, loop_among, make_table, misfits, run
-from cvtp_exact.tableau.loops import Forest, cell_name
+from cvtp_exact.tableau.loops import Forest
 
 
 def start_is_basic(problem: Problem) -> Failure | None:

@@ -12,6 +12,11 @@ Matrix: TypeAlias = tuple[tuple[Exact, ...], ...]
 GappedMatrix: TypeAlias = tuple[tuple[Exact | None, ...], ...]
 
 
+def cell_name(cell: Cell) -> str:
+    """`(1, 2)`, counting from 1."""
+    return f"({cell[0] + 1}, {cell[1] + 1})"
+
+
 @dataclass(frozen=True)
 class Rim:
     """A stock or a demand. A plain number has `min == max` and is not a range."""

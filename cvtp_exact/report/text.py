@@ -12,7 +12,6 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cvtp_exact.exact import Exact, show_decimal
-from cvtp_exact.model import Cell
 
 
 @dataclass(frozen=True)
@@ -85,10 +84,6 @@ SIGNS = {"confirmed": "✓", "rounded": "≈", "inherited": "↳", "wrong": "✗
 def amount(value: Exact) -> Number:
     """A cost, a load or a time: 140.24 where a short decimal is exact, else a fraction."""
     return Number(show_decimal(value))
-
-
-def cell_name(cell: Cell) -> str:
-    return f"({cell[0] + 1}, {cell[1] + 1})"
 
 
 def indexed(letter: str, *indices: int) -> Symbol:

@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 
 from cvtp_exact.errors import InputError
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau.big_m import Value, tidy_value
 
 Line: TypeAlias = tuple[Literal["row", "column"], int]
@@ -22,11 +23,6 @@ FIRST_ROW: Line = ("row", 0)
 
 class NotABasis(InputError):
     """Cells that hold a loop, or that do not join every row and column."""
-
-
-def cell_name(cell: Cell) -> str:
-    """`(1, 2)`, counting from 1."""
-    return f"({cell[0] + 1}, {cell[1] + 1})"
 
 
 class Forest:

@@ -17,6 +17,7 @@ from typing import Literal
 from cvtp_exact.errors import unexpected
 from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Cell, Plan
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau.big_m import Value, tidy_value
 from cvtp_exact.tableau.loops import (
     FIRST_ROW,
@@ -24,7 +25,6 @@ from cvtp_exact.tableau.loops import (
     Line,
     Loop,
     NotABasis,
-    cell_name,
     find_loop,
     independent,
     loop_among,

@@ -11,12 +11,13 @@ from cvtp_exact.audit.bounded.runs import Taken, related_of
 from cvtp_exact.audit.bounded.tableaus import NO_BASIS
 from cvtp_exact.audit.duals import Duals
 from cvtp_exact.audit.layout import entry, plain, summary
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
+from cvtp_exact.audit.printed import Node, Number, Printed
 from cvtp_exact.audit.records import Finding, Table
 from cvtp_exact.audit.sheet import Derived, Example, Sheet
 from cvtp_exact.audit.wording import addition, listing, term
 from cvtp_exact.exact import Exact, show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import BigM, Value, show_value
 from cvtp_exact.tableau.bounded import BoundedTableau, Move
 

@@ -9,12 +9,13 @@ from typing import ClassVar
 
 from cvtp_exact.audit.bounded.runs import related_grid, related_of
 from cvtp_exact.audit.layout import entry, summary
-from cvtp_exact.audit.printed import Node, Number, Numbers, cell_name
+from cvtp_exact.audit.printed import Node, Number, Numbers
 from cvtp_exact.audit.records import Entry, Finding
 from cvtp_exact.audit.sheet import COSTS, RIMS, TIMES, Example, Sheet
 from cvtp_exact.audit.wording import counted
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import M, Value
 from cvtp_exact.tableau.bounded import Related, make_related
 

@@ -10,12 +10,13 @@ from cvtp_exact.audit.bounded.runs import Taken, related_of
 from cvtp_exact.audit.layout import summary
 from cvtp_exact.audit.optimality import optimum_text
 from cvtp_exact.audit.pairs import PrintedPair, PrintedPairs, judge_pairs, proved_frontier
-from cvtp_exact.audit.printed import Node, Number, Printed, cell_name
+from cvtp_exact.audit.printed import Node, Number, Printed
 from cvtp_exact.audit.records import Conclusion, Finding
 from cvtp_exact.audit.sheet import TIMES, Derived, Example, Sheet, stands
 from cvtp_exact.audit.wording import addition, capital, costs, listing, pair_text, plan_text
 from cvtp_exact.exact import Exact, show_decimal
 from cvtp_exact.model import Plan, Problem, plan_cost, plan_time
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.objectives.lower_bounds import above_lower_bounds, with_lower_bounds
 from cvtp_exact.objectives.reoptimisation import reoptimise
 from cvtp_exact.tableau import show_value

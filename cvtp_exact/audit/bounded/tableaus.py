@@ -12,12 +12,13 @@ from cvtp_exact.audit.bounded.runs import Taken, related_grid, related_of
 from cvtp_exact.audit.duals import Duals, line_name
 from cvtp_exact.audit.layout import entry, summary
 from cvtp_exact.audit.pivots import cells_text
-from cvtp_exact.audit.printed import Node, Number, Numbers, Printed, cell_name
+from cvtp_exact.audit.printed import Node, Number, Numbers, Printed
 from cvtp_exact.audit.records import Entry, Finding, Table
 from cvtp_exact.audit.sheet import RIMS, TIMES, Derived, Example, Sheet
 from cvtp_exact.audit.wording import addition, counted, listing, plan_text
 from cvtp_exact.exact import show_decimal
 from cvtp_exact.model import Cell, Matrix, violations
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau import Line, is_basis
 from cvtp_exact.tableau.bounded import (
     BoundedTableau,

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from cvtp_exact.exact import show
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.objectives.a2 import Iteration, TradeoffTrace
 from cvtp_exact.report.blocks import Block, Document, Heading, Paragraph, Table
 from cvtp_exact.report.pages import plans, trace
 from cvtp_exact.report.pages.problem import size
 from cvtp_exact.report.pages.tableaux import cell_json, value_text
-from cvtp_exact.report.text import Text, amount, cell_name, counted, joined
+from cvtp_exact.report.text import Text, amount, counted, joined
 from cvtp_exact.tableau import show_value
 
 _RESULTS = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.report.blocks import (
     Aside,
     Block,
@@ -20,7 +21,7 @@ from cvtp_exact.report.pages.plots import pivot_plot
 from cvtp_exact.report.pages.problem import data_aside, size
 from cvtp_exact.report.pages.tableaux import value_text
 from cvtp_exact.report.pages.trace import RULES, against_optimum, optimum_json, proved_text
-from cvtp_exact.report.text import Code, Strong, Text, amount, cell_name, counted, joined
+from cvtp_exact.report.text import Code, Strong, Text, amount, counted, joined
 from cvtp_exact.tableau import BigM, show_value
 from cvtp_exact.tableau.bounded import BoundedStart, BoundedTrace
 

@@ -7,10 +7,11 @@ from typing import Any
 
 from cvtp_exact.exact import show
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.report.blocks import Block, Box, Margin, Paragraph, Table, Tableau
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.pages.tableaux import cell_json, value_text
-from cvtp_exact.report.text import Quiet, Strong, Symbol, Text, amount, cell_name, joined
+from cvtp_exact.report.text import Quiet, Strong, Symbol, Text, amount, joined
 from cvtp_exact.tableau import show_value
 from cvtp_exact.tableau.bounded import BoundedTableau, Move, Related
 

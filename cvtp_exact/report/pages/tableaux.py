@@ -8,6 +8,7 @@ from typing import Any
 from cvtp_exact import tableau as method
 from cvtp_exact.exact import show, show_decimal
 from cvtp_exact.model import Cell
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.report.blocks import Block, Box, Margin, Paragraph, Tableau
 from cvtp_exact.report.pages import plans
 from cvtp_exact.report.text import (
@@ -17,7 +18,6 @@ from cvtp_exact.report.text import (
     Symbol,
     Text,
     amount,
-    cell_name,
     indexed,
     joined,
 )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cvtp_exact.exact import ratio, show, show_decimal
 from cvtp_exact.model import Problem
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.report.blocks import (
     Aside,
     Block,
@@ -22,7 +23,7 @@ from cvtp_exact.report.pages import plans, solution, tableaux
 from cvtp_exact.report.pages.plots import pivot_plot
 from cvtp_exact.report.pages.problem import data_aside, size
 from cvtp_exact.report.pages.tableaux import cell_json, line_names, value_text
-from cvtp_exact.report.text import Code, Strong, Text, amount, cell_name, counted, joined
+from cvtp_exact.report.text import Code, Strong, Text, amount, counted, joined
 from cvtp_exact.tableau import BigM, CapacityCheck, Penalty, Start, Trace, Value, show_value
 
 if TYPE_CHECKING:

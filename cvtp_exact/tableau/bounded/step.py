@@ -19,6 +19,7 @@ from typing import Literal, TypeAlias
 
 from cvtp_exact.exact import Exact, tidy
 from cvtp_exact.model import Cell, Matrix, Plan
+from cvtp_exact.model.parts import cell_name
 from cvtp_exact.tableau.big_m import Value, tidy_value
 from cvtp_exact.tableau.bounded.related import Related
 from cvtp_exact.tableau.loops import (
@@ -27,7 +28,6 @@ from cvtp_exact.tableau.loops import (
     Line,
     Loop,
     NotABasis,
-    cell_name,
     independent,
     loop_among,
     potentials,
